@@ -1,0 +1,1 @@
+"""Decide which hand played each note."""

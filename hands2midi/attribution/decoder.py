@@ -1,0 +1,71 @@
+"""Join each note's evidence with what two hands can do, over the whole performance.
+
+The state is the hands of the last few notes, one bit each, so span, speed and the number of
+fingers can all be charged exactly. Forward-backward then gives each note a probability.
+"""
+
+import numpy as np
+
+from hands2midi.arrays import Floats
+from hands2midi.attribution.features import CHORD_S
+from hands2midi.keyboard.geometry import key_centre
+from hands2midi.notes import Notes
+
+_MEMORY = 6
+_STATES = 2**_MEMORY
+# Bit k of a state is the hand of the note k + 1 places back.
+_BITS = (np.arange(_STATES)[:, None] >> np.arange(_MEMORY)) & 1
+# Whether each remembered note is in the same hand as a new note, by that note's hand.
+_SAME = np.stack([1 - _BITS, _BITS], axis=1).reshape(2 * _STATES, _MEMORY).astype(float)
+# In white keys: a ninth is comfortable for most, and a twelfth for next to no one.
+_EASY_SPAN = 8.5
+_FASTEST_KEYS_PER_S = 90.0
+# Costs in nats. They are capped, since duets and edited files break every rule.
+_PER_KEY_TOO_FAR, _MOST_PER_PAIR, _SIXTH_FINGER = 1.2, 5.0, 2.0
+_BLOCK = 4096
+
+
+def _step_weights(notes: Notes, odds: Floats, rows: slice) -> Floats:
+    """The weight of giving each note to each hand from each state, shaped (note, state, hand)."""
+    index = np.arange(*rows.indices(len(notes)))[:, None]
+    earlier = index - 1 - np.arange(_MEMORY)
+    exists, earlier = earlier >= 0, earlier.clip(0)
+    apart = np.abs(key_centre(notes.pitch[index]) - key_centre(notes.pitch[earlier]))
+    since_s = np.abs(notes.onset[index] - notes.onset[earlier])
+    # A key that is still held pins the hand; legato overlaps, so allow for a late release.
+    free_s = (notes.onset[index] - notes.offset[earlier] + 0.12).clip(0)
+    too_far = apart - _EASY_SPAN - _FASTEST_KEYS_PER_S * np.minimum(since_s, free_s)
+    cost = (_PER_KEY_TOO_FAR * too_far).clip(0, _MOST_PER_PAIR) * exists @ _SAME.T
+    down = exists & (apart > 0) & ((free_s == 0) | (since_s < CHORD_S))
+    cost += _SIXTH_FINGER * (down @ _SAME.T - 4).clip(0)
+    return np.asarray(np.exp(odds[index, None] * [-0.5, 0.5] - cost.reshape(-1, _STATES, 2)))
+
+
+def _forward(belief: Floats, weights: Floats) -> Floats:
+    beliefs = np.empty((len(weights), _STATES))
+    for row, weight in enumerate(weights):
+        joint = (belief[:, None] * weight).ravel()
+        belief = joint[:_STATES] + joint[_STATES:]  # The oldest bit is forgotten.
+        beliefs[row] = belief = belief / belief.sum()
+    return beliefs
+
+
+def right_hand_probability(notes: Notes, odds: Floats) -> Floats:
+    """Return each note's probability of the right hand; `notes` must be in playing order."""
+    blocks = [slice(first, first + _BLOCK) for first in range(0, len(notes), _BLOCK)]
+    # Only each block's first belief is kept, and the rest worked out again: memory stays small.
+    entries = [np.full(_STATES, 1 / _STATES)]
+    for block in blocks[:-1]:
+        entries.append(_forward(entries[-1], _step_weights(notes, odds, block))[-1])
+    probability, backward = np.empty(len(notes)), np.ones(_STATES)
+    following = np.arange(2 * _STATES).reshape(_STATES, 2) % _STATES
+    for block, entry in zip(blocks[::-1], entries[::-1], strict=False):
+        weights = _step_weights(notes, odds, block)
+        beliefs = _forward(entry, weights)
+        for row in reversed(range(len(weights))):
+            beliefs[row] *= backward
+            both = weights[row] * backward[following]
+            backward = both[:, 0] + both[:, 1]
+            backward /= backward.max()
+        probability[block] = beliefs[:, 1::2].sum(axis=1) / beliefs.sum(axis=1)
+    return probability

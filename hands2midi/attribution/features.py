@@ -1,0 +1,69 @@
+"""Describe each note by its surroundings, for the model that tells hands from the music."""
+
+import numpy as np
+
+from hands2midi.arrays import Floats, Ints
+from hands2midi.notes import Notes
+
+# The notes of a struck chord rarely spread further than this.
+CHORD_S = 0.035
+NEIGHBOURS = 20
+# Intervals in semitones, finest around the stretch at which one hand gives out.
+_BIN_EDGES = np.array([-24.5, -16.5, -12.5, -11.5, -7.5, -4.5, -2.5, -0.5])
+_BIN_EDGES = np.concatenate([_BIN_EDGES, -_BIN_EDGES[::-1]])
+_BIN_OF_INTERVAL = np.searchsorted(_BIN_EDGES, np.arange(-127, 128))
+_BINS = len(_BIN_EDGES) + 1
+
+
+def playing_order(notes: Notes) -> Ints:
+    """Order the notes by time, and each chord from the bottom up."""
+    by_time = np.argsort(notes.onset, kind="stable")
+    chord_start, chords = -np.inf, []
+    for onset in notes.onset[by_time].tolist():
+        if onset - chord_start > CHORD_S:
+            chord_start = onset
+        chords.append(chord_start)
+    return by_time[np.lexsort((notes.pitch[by_time], chords))]
+
+
+def describe(notes: Notes) -> Floats:
+    """Return a row of features for each note; `notes` must be in playing order."""
+    count = len(notes)
+    steps = np.r_[-NEIGHBOURS:0, 1 : NEIGHBOURS + 1]
+    others = np.arange(count)[:, None] + steps
+    exists = (others >= 0) & (others < count)
+    others = others.clip(0, count - 1)
+    duration_s = (notes.offset - notes.onset).clip(0.01, 20)
+    lag_s = notes.onset[others] - notes.onset[:, None]
+    interval = notes.pitch[others] - notes.pitch[:, None]
+    overlap_s = np.minimum(lag_s + duration_s[others], duration_s[:, None]) - np.maximum(lag_s, 0)
+    together = exists & (np.abs(lag_s) <= CHORD_S)
+    apart = exists & ~together
+    held = apart & (overlap_s > 0.05)
+    nearness = np.exp(-np.abs(lag_s) / 0.3) * apart
+
+    columns = [
+        (notes.pitch - 62) / 14,
+        np.isin(notes.pitch % 12, (1, 3, 6, 8, 10)),
+        np.log(duration_s / 0.25),
+    ]
+    for step in (NEIGHBOURS - 2, NEIGHBOURS - 1, NEIGHBOURS, NEIGHBOURS + 1):
+        columns += [interval[:, step] / 12, np.log(np.abs(lag_s[:, step]).clip(0, 5) + 0.02) / 2 + 1]
+    louder = (notes.velocity[:, None] - notes.velocity[others]) / 15
+    longer = np.log(duration_s[:, None] / duration_s[others])
+    for near in (together, exists & (np.abs(lag_s) < 0.3), exists & (np.abs(lag_s) < 1.5), exists):
+        total = near.sum(axis=1) + 1
+        columns += [
+            (interval * near).max(axis=1).clip(0) / 12,
+            (interval * near).min(axis=1).clip(None, 0) / 12,
+            (interval * near).sum(axis=1) / total / 12,
+            (np.sign(interval) * near).sum(axis=1) / total * 2,
+            (louder * near).sum(axis=1) / total,
+            (longer * near).sum(axis=1) / total,
+        ]
+    cell = (np.arange(count)[:, None] * _BINS + _BIN_OF_INTERVAL[interval + 127]).ravel()
+    histograms = [
+        np.sqrt(np.bincount(cell, weight.ravel(), count * _BINS).reshape(count, _BINS))
+        for weight in (together, held, nearness * (lag_s < 0), nearness * (lag_s > 0))
+    ]
+    return np.column_stack(columns + histograms).astype(np.float32)

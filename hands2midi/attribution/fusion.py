@@ -1,0 +1,58 @@
+"""Give every note a hand, from the picture, the music and the user's word."""
+
+import numpy as np
+
+from hands2midi.arrays import Floats, Texts
+from hands2midi.attribution.decoder import right_hand_probability
+from hands2midi.attribution.features import playing_order
+from hands2midi.attribution.music_model import right_hand_odds
+from hands2midi.attribution.stages import UNSEEN, Evidence
+from hands2midi.notes import LEFT, NO_HAND, RIGHT, Notes
+
+MUSIC, USER = "music", "user"
+# At these log-odds the picture is clear: the music is told the answer instead of being asked.
+_CLEAR = 2.5
+# The music's say beside a picture, as a factor and a limit. Its habits do not fit every player.
+_MUSIC_WEIGHT, _MUSIC_LIMIT = 0.8, 4.0
+# The odds of a user's correction, beyond all that the decoder can hold against it.
+_CERTAIN = 120.0
+
+
+def _probability(odds: Floats) -> Floats:
+    return 0.5 + 0.5 * np.tanh(odds / 2)
+
+
+def staged(notes: Notes, picture: Evidence, fixed: Texts) -> Notes:
+    """Take the four stages at their word. A note with no hand in sight gets none."""
+    odds = np.where(picture.hand == RIGHT, picture.odds, -picture.odds)
+    confidence = np.where(picture.hand == NO_HAND, np.nan, _probability(odds))
+    return _with_hands(notes, picture.hand, confidence, picture.stage, fixed)
+
+
+def fused(notes: Notes, picture: Evidence | None, fixed: Texts, *, transpose: int = 0) -> Notes:
+    """Decode the whole performance. `fixed` holds the hands that the user has set, or blanks."""
+    order = playing_order(notes)
+    keys = notes.with_columns(pitch=(notes.pitch + transpose).clip(0, 127))[order]
+    seen = np.zeros(len(notes)) if picture is None else picture.odds
+    said = _CERTAIN * ((fixed == RIGHT) * 1.0 - (fixed == LEFT))
+    odds = np.where(said != 0, said, seen)[order]
+    hints = np.sign(odds) * (np.abs(odds) >= _CLEAR)
+    music = right_hand_odds(keys, hints) * (hints == 0)
+    music = np.where(odds == 0, music, (_MUSIC_WEIGHT * music).clip(-_MUSIC_LIMIT, _MUSIC_LIMIT))
+    right = np.empty(len(notes))
+    right[order] = right_hand_probability(keys, odds + music)
+
+    hand = np.where(right > 0.5, RIGHT, LEFT)
+    stage = np.full(len(notes), MUSIC)
+    if picture is not None:
+        stage = np.where((picture.stage != UNSEEN) & (picture.hand == hand), picture.stage, MUSIC)
+    return _with_hands(notes, hand, np.maximum(right, 1 - right), stage, fixed)
+
+
+def _with_hands(notes: Notes, hand: Texts, confidence: Floats, stage: Texts, fixed: Texts) -> Notes:
+    free = fixed == NO_HAND
+    return notes.with_columns(
+        hand=np.where(free, hand, fixed),
+        confidence=np.where(free, confidence, 1.0),
+        stage=np.where(free, stage, USER),
+    )

@@ -1,0 +1,1 @@
+"""Key geometry, and finding it in pictures."""

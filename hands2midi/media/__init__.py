@@ -1,0 +1,1 @@
+"""Reading and writing files: video, sound, MIDI, tables and models."""

@@ -1,0 +1,68 @@
+"""Open inputs with clear errors, and write outputs whole or not at all."""
+
+import os
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TypeAlias
+
+from hands2midi.errors import InputError, OutputError
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+def read_bytes(path: Path, *, limit: int = -1) -> bytes:
+    """Read a file, or its first `limit` bytes. A missing or empty one is an error."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name a file in it.")
+    try:
+        with path.open("rb") as file:
+            data = file.read(limit)
+    except FileNotFoundError:
+        raise InputError(f"{path} does not exist. Check the name and the folder.") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from error
+    if not data:
+        raise InputError(f"{path} is empty. Save or copy it again.")
+    return data
+
+
+def check_outputs(outputs: Iterable[Path], *, inputs: Iterable[Path]) -> None:
+    """Refuse, before any work is done, outputs that could not or must not be written."""
+    sources = [path for path in inputs if path.exists()]
+    seen = set()
+    for path in outputs:
+        if path.exists() and any(path.samefile(source) for source in sources):
+            raise OutputError(f"{path} is an input and would be overwritten. Choose another name.")
+        if path.is_dir():
+            raise OutputError(f"{path} is a folder. Name a file to write.")
+        if not path.parent.is_dir():
+            raise OutputError(f"{path} cannot be written: its folder does not exist.")
+        if not os.access(path.parent, os.W_OK):
+            raise OutputError(f"{path} cannot be written: its folder is read-only.")
+        if path.resolve() in seen:
+            raise OutputError(f"{path} is named for two outputs. Give each its own name.")
+        seen.add(path.resolve())
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a hidden file with the same extension, which becomes `path` if the block succeeds."""
+    draft = path.with_name(f".partial-{secrets.token_hex(4)}{path.suffix}")
+    try:
+        yield draft
+        with draft.open("r+b") as file:
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        raise OutputError(f"{path} cannot be written: {error.strerror or error}.") from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def write_bytes(path: Path, data: bytes) -> None:
+    """Write a file atomically."""
+    with replacing(path) as draft:
+        draft.write_bytes(data)

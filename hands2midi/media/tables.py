@@ -1,0 +1,136 @@
+"""The notes CSV, read as spreadsheets save it and written so that text stays text."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hands2midi.errors import InputError
+from hands2midi.media.text import read_text
+from hands2midi.notes import LEFT, NO_HAND, RIGHT, Notes, check_limits
+
+_REQUIRED = ("onset", "offset", "pitch")
+_HANDS = {"l": LEFT, "lh": LEFT, "left": LEFT, "r": RIGHT, "rh": RIGHT, "right": RIGHT}
+# A spreadsheet runs a cell that starts with one of these as a formula.
+_FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+# How far down a title or remarks may push the header.
+_HEADER_WITHIN = 20
+
+
+def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[str | float]]) -> bytes:
+    """Format a table as UTF-8; text that a spreadsheet would run gets a leading apostrophe."""
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(header)
+    for row in rows:
+        writer.writerow(
+            f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in row
+        )
+    text = out.getvalue()
+    # Excel takes a file without the mark for the local code page.
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig", errors="backslashreplace")
+
+
+def notes_csv(notes: Notes) -> bytes:
+    """Format notes as a notes CSV."""
+    columns = (
+        notes.onset.round(6).tolist(),
+        notes.offset.round(6).tolist(),
+        notes.pitch.tolist(),
+        notes.velocity.tolist(),
+        notes.hand.tolist(),
+        [finger or "" for finger in notes.finger.tolist()],
+        ["" if math.isnan(value) else round(value, 3) for value in notes.confidence.tolist()],
+        notes.stage.tolist(),
+    )
+    return csv_bytes(list(_COLUMNS), zip(*columns, strict=True))
+
+
+def _number(cell: str, low: float, high: float) -> float:
+    value = float(cell.lstrip("'").replace(",", ".").replace("\u2212", "-"))
+    if not low <= value <= high:
+        raise ValueError
+    return value
+
+
+def _whole(cell: str, low: int, high: int) -> int:
+    value = _number(cell, low, high)
+    if not value.is_integer():
+        raise ValueError
+    return int(value)
+
+
+def _share(cell: str) -> float:
+    return _number(cell[:-1], 0, 100) / 100 if cell.endswith("%") else _number(cell, 0, 1)
+
+
+def _text(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+# How to read a cell, the value of a blank one, and what the user is told it should be.
+_COLUMNS: dict[str, tuple[Callable[[str], Any], Any, str]] = {
+    "onset": (lambda cell: _number(cell, 0, 1e12), None, "a time in seconds, from 0 up"),
+    "offset": (lambda cell: _number(cell, 0, 1e12), None, "a time in seconds, from 0 up"),
+    "pitch": (lambda cell: _whole(cell, 0, 127), None, "a MIDI number from 0 to 127"),
+    "velocity": (lambda cell: _whole(cell, 1, 127), 64, "a whole number from 1 to 127"),
+    "hand": (lambda cell: _HANDS[cell.lower()], NO_HAND, "L, R or empty"),
+    "finger": (lambda cell: _whole(cell, 0, 5), 0, "1 to 5, or empty"),
+    "confidence": (_share, math.nan, "a number from 0 to 1, or empty"),
+    "stage": (_text, "", "text"),
+}
+
+
+def _find_header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
+    """Return the header's line index, the delimiter and the column names."""
+    for index, line in enumerate(lines[:_HEADER_WITHIN]):
+        for delimiter in ",;\t|":
+            names = [name.strip().strip("\"'").strip().lower() for name in line.split(delimiter)]
+            if set(_REQUIRED) <= set(names):
+                if twice := [name for name in _COLUMNS if names.count(name) > 1]:
+                    raise InputError(f"{path} has two columns named {twice[0]}. Remove one.")
+                return index, delimiter, names
+    raise InputError(f"{path} is not a notes CSV: it needs columns named onset, offset and pitch.")
+
+
+def _read_row(where: str, cells: dict[str, str]) -> list[Any]:
+    row = []
+    for name, (read, blank, expected) in _COLUMNS.items():
+        cell = cells.get(name, "")
+        try:
+            row.append(read(cell) if cell or blank is None else blank)
+        except (ValueError, KeyError):
+            raise InputError(f"{where}: {name} is {cell[:40]!r}; it must be {expected}.") from None
+    if row[1] < row[0]:
+        raise InputError(f"{where}: the offset is before the onset. Both are times in seconds.")
+    return row
+
+
+def read_notes_csv(path: Path) -> Notes:
+    """Read a notes CSV in any common encoding, delimiter and letter case, sorted by onset."""
+    lines = read_text(path).split("\n")
+    start, delimiter, names = _find_header(path, lines)
+    reader = csv.reader(lines[start + 1 :], delimiter=delimiter, skipinitialspace=True)
+    rows: list[list[Any]] = []
+    try:
+        for record in reader:
+            cells = [cell.strip() for cell in record]
+            if not any(cells) or cells[0].startswith("#"):
+                continue
+            where = f"{path}, line {start + 1 + reader.line_num}"
+            if any(cells[len(names) :]):
+                raise InputError(
+                    f"{where} has more cells than the header. With decimal commas, "
+                    "separate the columns by semicolons."
+                )
+            rows.append(_read_row(where, dict(zip(names, cells, strict=False))))
+            check_limits(str(path), notes=len(rows), duration_s=rows[-1][1])
+    except csv.Error as error:
+        raise InputError(f"{path}, line {start + 1 + reader.line_num}: {error}.") from error
+    notes = Notes(*(np.array([row[i] for row in rows]) for i in range(len(_COLUMNS))))
+    return notes[np.argsort(notes.onset, kind="stable")]

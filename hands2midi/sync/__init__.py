@@ -1,0 +1,1 @@
+"""Map MIDI time to video time."""

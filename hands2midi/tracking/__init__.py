@@ -1,0 +1,1 @@
+"""Find both hands in the video and follow them through time."""

@@ -1,0 +1,130 @@
+"""Find the hands in a frame: where they last were, and where keys are going down."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hands2midi.arrays import Floats
+from hands2midi.keyboard.geometry import KEY_DEPTH
+from hands2midi.tracking.looking import Aim, View
+from hands2midi.tracking.network import HandNetwork
+from hands2midi.tracking.sighting import FINGERTIPS, WRIST, Sighting
+
+_PRESENT, _SURELY_PRESENT = 0.5, 0.85
+# The network misplaces fingers in a crop that is further than this many keys off its hand.
+_WELL_AIMED = 1.6
+# Two sightings closer than this are one hand.
+_SAME_HAND = 1.7
+# A key further than this from every fingertip was struck by a hand that we have not found.
+_IN_REACH = 1.1
+_FORGET_S = 1.5
+# A hand that is far from the struck keys is only checked on this often.
+_IDLE_LOOK_S = 0.4
+_FAR_KEYS = 6.0
+# Sideways shift and lean of the crops tried on an unexplained key: the finger may be any of five.
+_SEARCH = ((0.0, 0.0), (-2.5, 0.45), (2.5, -0.45))
+
+
+@dataclass(slots=True, eq=False)
+class _Known:
+    """A hand's last sighting, and how many looks for it have failed since."""
+
+    hand: Sighting
+    seen_s: float
+    misses: int = 0
+
+
+class HandFinder:
+    """Remembers the hands from frame to frame. The small network looks first, the full on doubt."""
+
+    def __init__(self) -> None:
+        self._lite, self._full = HandNetwork("lite"), HandNetwork("full")
+        self._known: list[_Known] = []
+        self._flip = False
+        self._fruitless = 0
+
+    def find(self, view: View, struck_x: Floats) -> list[Sighting]:
+        """Return the hands seen in a frame, in which keys at `struck_x` go down."""
+        now_s = view.frame.time_s
+        # Every other frame is mirrored, which cancels the network's leaning toward one side.
+        self._flip = not self._flip
+        self._known = [k for k in self._known if now_s - k.seen_s < _FORGET_S and k.misses < 3]
+        found: list[Sighting] = []
+        resting = [known for known in self._known if self._rests(known, now_s, struck_x)]
+        for known in self._known:
+            if known not in resting:
+                known.misses += not _keep(found, self._settle(view, Aim.at(known.hand)))
+        searched: list[float] = []
+        for x in struck_x.tolist():
+            if not _reached(found, x) and all(abs(x - other) > 3 for other in searched):
+                searched.append(x)
+                self._search(view, x, found)
+        lost = [
+            known
+            for known in self._known
+            if (known in resting or known.misses)
+            and all(known.hand.distance(hand) > _SAME_HAND for hand in found)
+        ]
+        self._known = [_Known(hand, now_s) for hand in found] + lost[: max(0, 2 - len(found))]
+        return found
+
+    def _rests(self, known: _Known, now_s: float, struck_x: Floats) -> bool:
+        others = (other.hand for other in self._known if other is not known)
+        return (
+            now_s - known.seen_s < _IDLE_LOOK_S
+            and bool((known.hand.gap_to(struck_x) > _FAR_KEYS).all())
+            and all(known.hand.distance(hand) > _FAR_KEYS + 3 for hand in others)
+        )
+
+    def _search(self, view: View, x: float, found: list[Sighting]) -> None:
+        # Where search after search finds nothing, the shot is at fault; do not slow down for it.
+        for shift, lean in _SEARCH[: 1 if self._fruitless > 8 else None]:
+            _keep(found, self._settle(view, Aim(x + shift, lean=lean)))
+            if _reached(found, x):
+                self._fruitless = 0
+                return
+        self._fruitless += 1
+
+    def _settle(self, view: View, aim: Aim) -> Sighting | None:
+        """Look, and look again at what was found, until the crop sits well on a hand."""
+        network, best = self._lite, None
+        for attempt in range(3):
+            hand = view.look(network, aim, flip=self._flip)
+            better = Aim.at(hand)
+            plausible = hand.presence > _PRESENT and _may_play(hand, view.calibration.hand_area)
+            if plausible:
+                best = hand
+                off = np.hypot(better.x - aim.x, better.y - aim.y)
+                if hand.presence > _SURELY_PRESENT and off < _WELL_AIMED:
+                    break
+            elif attempt and hand.presence < 0.2:
+                break
+            network, aim = (self._lite if hand.presence > _SURELY_PRESENT else self._full), better
+        return best
+
+
+def _may_play(hand: Sighting, hand_area: float) -> bool:
+    """Rule out a hand in the lap, one that reaches in from behind, and things of the wrong size."""
+    length = np.linalg.norm(hand.palm - hand.points[WRIST])
+    return bool(
+        hand.points[FINGERTIPS, 1].min() < KEY_DEPTH + 2
+        and hand.points[WRIST, 1] < KEY_DEPTH + hand_area
+        and abs(hand.lean) < 1.6
+        and 1.2 < length < 10
+    )
+
+
+def _reached(hands: list[Sighting], x: float) -> bool:
+    return any(hand.gap_to(x) < _IN_REACH for hand in hands)
+
+
+def _keep(hands: list[Sighting], new: Sighting | None) -> bool:
+    """Add a hand to the list unless it is there already; say whether it was new."""
+    if new is None:
+        return False
+    for index, hand in enumerate(hands):
+        if hand.distance(new) < _SAME_HAND:
+            hands[index] = max(hand, new, key=lambda sighting: sighting.presence)
+            return False
+    hands.append(new)
+    return True
