@@ -1,0 +1,76 @@
+"""Tell from a video which hand played each note of a MIDI piano take.
+
+The names here are the whole public API; the modules behind them may change. They are imported
+on first use, so that importing the package, or asking for help, is instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from hands2midi.errors import (
+    CalibrationError,
+    Hands2MidiError,
+    InputError,
+    OutputError,
+    SetupError,
+    SyncError,
+)
+
+if TYPE_CHECKING:
+    from hands2midi.keyboard.calibration import Calibration
+    from hands2midi.notes import Notes
+    from hands2midi.sync.clock import Sync
+    from hands2midi.tracking.tracks import Tracks
+    from hands2midi.workflows.batch import batch
+    from hands2midi.workflows.demo import demo
+    from hands2midi.workflows.jobs import Outcome
+    from hands2midi.workflows.result import Split
+    from hands2midi.workflows.split import split
+    from hands2midi.workflows.steps import attribute, calibrate, read_notes, synchronise, track
+
+__all__ = [
+    "Calibration",
+    "CalibrationError",
+    "Hands2MidiError",
+    "InputError",
+    "Notes",
+    "Outcome",
+    "OutputError",
+    "SetupError",
+    "Split",
+    "Sync",
+    "SyncError",
+    "Tracks",
+    "attribute",
+    "batch",
+    "calibrate",
+    "demo",
+    "read_notes",
+    "split",
+    "synchronise",
+    "track",
+]
+
+_HOMES = {
+    "Calibration": "keyboard.calibration",
+    "Notes": "notes",
+    "Outcome": "workflows.jobs",
+    "Split": "workflows.result",
+    "Sync": "sync.clock",
+    "Tracks": "tracking.tracks",
+    "batch": "workflows.batch",
+    "demo": "workflows.demo",
+    "split": "workflows.split",
+} | dict.fromkeys(
+    ["attribute", "calibrate", "read_notes", "synchronise", "track"], "workflows.steps"
+)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -39,8 +39,8 @@ class Notes:
 
     def __post_init__(self) -> None:
         for name, kind in _KINDS.items():
-            column = np.asarray(getattr(self, name), dtype=kind)
-            column = np.array(np.broadcast_to(column, np.shape(self.onset)))
+            values: Any = np.asarray(getattr(self, name), dtype=kind)
+            column = np.array(np.broadcast_to(values, np.shape(self.onset)))
             column.flags.writeable = False
             object.__setattr__(self, name, column)
 
@@ -74,7 +74,7 @@ class Notes:
     @property
     def doubtful(self) -> Bools:
         """Which notes have no hand, or one that deserves a second look."""
-        return (self.hand == NO_HAND) | (self.confidence < DOUBTFUL_BELOW)
+        return np.asarray((self.hand == NO_HAND) | (self.confidence < DOUBTFUL_BELOW))
 
 
 _KINDS: dict[str, type] = {

@@ -114,7 +114,9 @@ def train(pieces: list[Notes], *, steps: int, seed: int) -> Network:
             for part in zip(*(example(pieces[i], rng) for i in chosen), strict=True)
         )
         unknown = rows[..., -1] == 0
-        loss = nn.functional.binary_cross_entropy_with_logits(network(rows)[unknown], right[unknown])
+        loss = nn.functional.binary_cross_entropy_with_logits(
+            network(rows)[unknown], right[unknown]
+        )
         optimiser.zero_grad()
         torch.autograd.backward(loss)
         nn.utils.clip_grad_norm_(network.parameters(), 1.0)

@@ -23,7 +23,7 @@ def playing_order(notes: Notes) -> Ints:
         if onset - chord_start > CHORD_S:
             chord_start = onset
         chords.append(chord_start)
-    return by_time[np.lexsort((notes.pitch[by_time], chords))]
+    return by_time[np.lexsort((notes.pitch[by_time], np.array(chords)))]
 
 
 def describe(notes: Notes) -> Floats:
@@ -48,7 +48,10 @@ def describe(notes: Notes) -> Floats:
         np.log(duration_s / 0.25),
     ]
     for step in (NEIGHBOURS - 2, NEIGHBOURS - 1, NEIGHBOURS, NEIGHBOURS + 1):
-        columns += [interval[:, step] / 12, np.log(np.abs(lag_s[:, step]).clip(0, 5) + 0.02) / 2 + 1]
+        columns += [
+            interval[:, step] / 12,
+            np.log(np.abs(lag_s[:, step]).clip(0, 5) + 0.02) / 2 + 1,
+        ]
     louder = (notes.velocity[:, None] - notes.velocity[others]) / 15
     longer = np.log(duration_s[:, None] / duration_s[others])
     for near in (together, exists & (np.abs(lag_s) < 0.3), exists & (np.abs(lag_s) < 1.5), exists):

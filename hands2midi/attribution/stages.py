@@ -16,7 +16,9 @@ UNSEEN, ONE_HAND, FINGERTIP, NEAREST = "unseen", "one-hand", "fingertip", "neare
 _SEEN_WITHIN_S, _NEAR_KEYS = 0.15, 3.0
 # Densities per white key: of a note that a well-seen hand plays far from where it was seen,
 # and of one played by a hand that has not been seen for seconds.
-_MISTRACKED, _ABSENT = 1e-4, 2e-3
+_MISTRACKED, _ABSENT = 1e-4, 1e-3
+# How long one hand usually stays over the other.
+_HIDDEN_S = 6.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,7 +54,23 @@ def _touching(calibration: Calibration, pitch: Ints, tips: Floats) -> Bools:
     return touching
 
 
-def _reach(track: Track, calibration: Calibration, time_s: Floats, pitch: Ints) -> _Reach:
+def _hidden_density(
+    track: Track, other: Track, pair: Ints, time_s: Floats, key_x: Floats
+) -> Floats:
+    """A hand lost beside the other one is probably under it, and still on the same side of it."""
+    if not len(other):
+        return np.zeros(pair.shape)
+    apart_s = np.abs(track.time_s[pair] - time_s)
+    middle_x, other_x = (t.points[:, FINGERTIPS, 0].mean(axis=1) for t in (track, other))
+    beside = middle_x[pair] - np.interp(track.time_s[pair], other.time_s, other_x)
+    hidden = np.exp(-((beside / 7) ** 4) - apart_s / _HIDDEN_S) * (1 - np.exp(-apart_s / 0.15))
+    away = key_x - np.interp(time_s, other.time_s, other_x) - 0.6 * beside
+    return np.asarray(hidden * np.exp(-((away / 2.5) ** 2) / 2) / 6)
+
+
+def _reach(
+    track: Track, other: Track, calibration: Calibration, time_s: Floats, pitch: Ints
+) -> _Reach:
     count = len(pitch)
     if not len(track):
         never = np.full(count, np.inf)
@@ -75,6 +93,7 @@ def _reach(track: Track, calibration: Calibration, time_s: Floats, pitch: Ints) 
     # A hand that played would have been found at its key, so time unseen counts against it.
     density = density * (0.3 + 0.7 * np.exp(-apart_s / 0.15))
     density += _MISTRACKED + _ABSENT * (1 - np.exp(-((apart_s / 0.4) ** 2)))
+    density += _hidden_density(track, other, pair, time_s, calibration.key_x(pitch))
     weight = 1 / (apart_s + 0.02) ** 2
     nearest, notes = apart_s.argmin(axis=0), np.arange(count)
     seen = apart_s.min(axis=0) < _SEEN_WITHIN_S
@@ -88,7 +107,8 @@ def _reach(track: Track, calibration: Calibration, time_s: Floats, pitch: Ints) 
 
 def weigh_picture(tracks: Tracks, time_s: Floats, pitch: Ints) -> Evidence:
     """Judge notes, given as video times and keys seen, by where the hands were."""
-    left, right = (_reach(t, tracks.calibration, time_s, pitch) for t in (tracks.left, tracks.right))
+    left = _reach(tracks.left, tracks.right, tracks.calibration, time_s, pitch)
+    right = _reach(tracks.right, tracks.left, tracks.calibration, time_s, pitch)
     unseen = np.isinf(left.distance) & np.isinf(right.distance)
     one_near = (left.distance < _NEAR_KEYS) != (right.distance < _NEAR_KEYS)
     one_touches = ~one_near & (left.touching != right.touching)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from hands2midi.arrays import Bools, Floats, Image, Ints
+from hands2midi.arrays import Bools, Floats, Ints
 from hands2midi.keyboard.fitting import Marks, X, Y, peak_near, refit
 from hands2midi.keyboard.geometry import black_pitches, key_centre
 from hands2midi.keyboard.projection import Projection
@@ -76,7 +76,7 @@ def _run_ends(profile: Floats, ys: Floats, inside: Bools) -> tuple[float, float]
     )
 
 
-def measure(grey: Floats, projection: Projection, low_x: float, high_x: float) -> BlackKeys:
+def measure(grey: Image, projection: Projection, low_x: float, high_x: float) -> BlackKeys:
     """Look for every black key between two places."""
     pitches, xs = black_pitches(low_x, high_x), columns(low_x, high_x)
     strip = projection.rectify(grey, xs, _YS)
@@ -98,7 +98,7 @@ def measure(grey: Floats, projection: Projection, low_x: float, high_x: float) -
     return BlackKeys(pitches, np.array(places), ends)
 
 
-def _sprout(grey: Floats, seed: Seed) -> Projection | None:
+def _sprout(grey: Image, seed: Seed) -> Projection | None:
     """Find how the seed's keys slant and where they end."""
     centres = key_centre(seed.pitches)
     step = (seed.pixels[-1] - seed.pixels[0]) / (centres[-1] - centres[0])
@@ -124,10 +124,10 @@ def _sprout(grey: Floats, seed: Seed) -> Projection | None:
     if not 0.7 < end - start < 9:
         return None
     depth = end - start
-    return flat.then([[1, -slants[best], 0], [0, 1 / depth, -start / depth], [0, 0, 1]])
+    return flat.then(np.array([[1, -slants[best], 0], [0, 1 / depth, -start / depth], [0, 0, 1]]))
 
 
-def grow(grey: Floats, seed: Seed) -> tuple[Projection, BlackKeys] | None:
+def grow(grey: Image, seed: Seed) -> tuple[Projection, BlackKeys] | None:
     """Measure, refit and reach further, until no more keys turn up."""
     projection = _sprout(grey, seed)
     if projection is None:

@@ -122,7 +122,9 @@ class Calibration:
     def renamed(self, octaves: int) -> Self:
         """The same keys, named so many octaves higher."""
         shift = 12 * octaves
-        return replace(self, lowest_key=self.lowest_key + shift, highest_key=self.highest_key + shift)
+        return replace(
+            self, lowest_key=self.lowest_key + shift, highest_key=self.highest_key + shift
+        )
 
     def reversed(self) -> Self:
         """The same keys read from the other end, as they are if the picture is mirrored."""

@@ -9,8 +9,8 @@ import numpy as np
 from hands2midi.arrays import Image
 from hands2midi.keyboard import black_keys, white_keys
 from hands2midi.keyboard.calibration import Calibration
-from hands2midi.keyboard.probe import SAME_VIEW, PatternProbe
 from hands2midi.keyboard.geometry import STANDARD_RANGES, key_centre
+from hands2midi.keyboard.probe import SAME_VIEW, PatternProbe
 from hands2midi.keyboard.seeds import Seed, find_seeds
 
 # 88 keys across this many pixels are 24 each: more adds time, not accuracy.
@@ -28,7 +28,7 @@ def working_grey(image: Image) -> Image:
         grey = cv2.resize(grey, size, interpolation=cv2.INTER_AREA)
     # Stretched, so that dim pictures meet the same thresholds.
     low, high = np.percentile(grey[::4, ::4], (0.5, 99.5))
-    return ((grey - low) * (235 / max(high - low, 16))).clip(0, 255).astype(np.uint8)
+    return np.asarray(((grey - low) * (235 / max(high - low, 16))).clip(0, 255), np.uint8)
 
 
 def find_keyboard(image: Image) -> Calibration | None:
@@ -85,7 +85,9 @@ def find_keyboard_in_stills(stills: Iterable[Image]) -> Calibration | None:
             continue
         probe = PatternProbe(keyboard)
         matches = np.array([probe.match(picture) for picture in pictures])
-        alike = [p for p, m in zip(pictures, matches, strict=True) if m >= SAME_VIEW * matches.max()]
+        alike = [
+            p for p, m in zip(pictures, matches, strict=True) if m >= SAME_VIEW * matches.max()
+        ]
         if len(alike) > 2:
             clear = find_keyboard(_median(alike))
             keyboard = clear if clear and clear.width >= keyboard.width - 1 else keyboard
@@ -101,5 +103,8 @@ def _median(pictures: list[Image]) -> Image:
     stack = list(pictures)
     for turn in range(len(stack)):
         for i in range(turn % 2, len(stack) - 1, 2):
-            stack[i : i + 2] = np.minimum(stack[i], stack[i + 1]), np.maximum(stack[i], stack[i + 1])
+            stack[i : i + 2] = (
+                np.minimum(stack[i], stack[i + 1]),
+                np.maximum(stack[i], stack[i + 1]),
+            )
     return stack[len(stack) // 2]

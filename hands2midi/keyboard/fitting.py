@@ -37,6 +37,7 @@ def refit(projection: Projection, marks: Marks, *, lens: bool) -> Projection:
     places, (axis, true, error) = marks.rows[:, :2], marks.rows[:, 2:].T
     on_x = axis == X
     nudged = replace(projection, lens=projection.lens + 0.01).to_plane(projection.to_pixels(places))
+    slip_x, slip_y = (nudged - places).T
     middle = places.mean(axis=0)
     x, y = (places - middle).T
     true = true - np.where(on_x, *middle)
@@ -47,7 +48,7 @@ def refit(projection: Projection, marks: Marks, *, lens: bool) -> Projection:
             affine * ~on_x[:, None],
             -true * x,
             -true * y,
-            np.where(on_x, *(nudged - places).T) / 0.01 * lens,
+            np.where(on_x, slip_x, slip_y) / 0.01 * lens,
         ]
     )
     design, wanted = design / error[:, None], (true - np.where(on_x, x, y)) / error

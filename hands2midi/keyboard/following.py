@@ -39,7 +39,9 @@ class Follower:
             return self.calibration
         waited_s = abs(frame.time_s - self._failed_s)
         changed = abs(match - self._failed_match) > 0.2
-        if waited_s >= (_FIRST_WAIT_S if changed else self._wait_s) and not self._refit(frame, match):
+        if waited_s >= (_FIRST_WAIT_S if changed else self._wait_s) and not self._refit(
+            frame, match
+        ):
             self._wait_s = min(2 * self._wait_s, _LONGEST_WAIT_S)
             self._failed_s, self._failed_match = frame.time_s, match
         return self.calibration

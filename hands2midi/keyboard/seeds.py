@@ -43,7 +43,10 @@ def find_seeds(grey: Image) -> list[Seed]:
 
 def _scan(grey: Image, angle: float, scale: int) -> list[Seed]:
     size = np.array(grey.shape[::-1])
-    along, across = np.array([np.cos(angle), np.sin(angle)]), np.array([-np.sin(angle), np.cos(angle)])
+    along, across = (
+        np.array([np.cos(angle), np.sin(angle)]),
+        np.array([-np.sin(angle), np.cos(angle)]),
+    )
     length, breadth = np.abs(along) @ size, np.abs(across) @ size
     origin = size / 2 - along * length / 2 - across * breadth / 2
     to_pixels = np.column_stack([along, across * _ROW_STEP_PX, origin])

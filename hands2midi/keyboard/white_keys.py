@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from hands2midi.arrays import Floats
+from hands2midi.arrays import Floats, Image
 from hands2midi.keyboard import geometry
 from hands2midi.keyboard.black_keys import PER_KEY, BlackKeys, columns, measure
 from hands2midi.keyboard.calibration import Calibration
@@ -20,7 +20,7 @@ _TURN = np.array([[-1, 0, 3], [0, -1, 1], [0, 0, 1]])
 _MAX_PARALLAX = 0.4
 
 
-def complete(grey: Floats, projection: Projection, keys: BlackKeys) -> Calibration | None:
+def complete(grey: Image, projection: Projection, keys: BlackKeys) -> Calibration | None:
     """Return the keyboard, its octave still unnamed, or None if there are no white keys."""
     low, high = key_centre(keys.pitches[[0, -1]])
     sides = [(projection, low, high), (projection.then(_TURN), 3 - high, 3 - low)]
@@ -45,8 +45,9 @@ def complete(grey: Floats, projection: Projection, keys: BlackKeys) -> Calibrati
     edges = np.arange(first, last + 2.0)
     edge_shifts = _gaps(grey, projection, edges, front)[1] - edges
     edge_shifts[[0, -1]] = np.nan
+    outline = np.array([[first, 0], [last + 1, 0], [last + 1, front], [first, front]])
     return Calibration(
-        projection.to_pixels([[first, 0], [last + 1, 0], [last + 1, front], [first, front]]),
+        projection.to_pixels(outline),
         lowest,
         highest,
         projection.image_size,
@@ -58,7 +59,7 @@ def complete(grey: Floats, projection: Projection, keys: BlackKeys) -> Calibrati
     )
 
 
-def _whiteness(grey: Floats, projection: Projection, low: float, high: float) -> float:
+def _whiteness(grey: Image, projection: Projection, low: float, high: float) -> float:
     """How much the side at y > 1 looks like white keys: as bright as they, and slit like them."""
     xs = columns(low + 2, high - 2)
     between = projection.rectify(grey, xs, _BETWEEN).mean(axis=0)
@@ -66,7 +67,9 @@ def _whiteness(grey: Floats, projection: Projection, low: float, high: float) ->
     apron = projection.rectify(grey, xs, _APRON)
     brightness = np.percentile(apron.min(axis=0) / white, 65)
     slits = np.abs((_slits(apron) / white).clip(0, 0.1) @ np.exp(2j * np.pi * xs)) / len(xs)
-    if np.cov(apron[-1], between)[0, 1] > 0.6 * between.var():  # The black keys go on: these are not tips.
+    if (
+        np.cov(apron[-1], between)[0, 1] > 0.6 * between.var()
+    ):  # The black keys go on: these are not tips.
         return 0.0
     return float(min(brightness, 0.9) + min(30 * slits, 0.3))
 
@@ -77,7 +80,7 @@ def _slits(strip: Floats) -> Floats:
     return np.asarray(np.minimum(np.roll(profile, 4), np.roll(profile, -4)) - profile)
 
 
-def _front_edge(grey: Floats, projection: Projection, middles: Floats) -> tuple[float, Marks]:
+def _front_edge(grey: Image, projection: Projection, middles: Floats) -> tuple[float, Marks]:
     """The y at which the white keys end: the first clear fall in their brightness."""
     ys = np.arange(1.1, 2.5, 0.0125)
     strip = np.mean([projection.rectify(grey, middles + dx, ys) for dx in (-0.2, 0, 0.2)], axis=0)
@@ -93,7 +96,9 @@ def _front_edge(grey: Floats, projection: Projection, middles: Floats) -> tuple[
     return front, Marks.of(middles, found, axis=Y, true=front, error=0.015)
 
 
-def _gaps(grey: Floats, projection: Projection, edges: Floats, front: float) -> tuple[Floats, Floats]:
+def _gaps(
+    grey: Image, projection: Projection, edges: Floats, front: float
+) -> tuple[Floats, Floats]:
     """Return a line for how far the gaps between white keys lie from `edges`, and their places."""
     xs = columns(edges[0], edges[-1])
     strip = projection.rectify(grey, xs, np.linspace(1.1, front - 0.08, 12))
@@ -110,7 +115,7 @@ def _gaps(grey: Floats, projection: Projection, edges: Floats, front: float) -> 
     return np.polyfit(edges, comb - edges, 1), found
 
 
-def _last_key(grey: Floats, projection: Projection, black_x: float, step: int) -> int:
+def _last_key(grey: Image, projection: Projection, black_x: float, step: int) -> int:
     """Walk outward from the last black key found for as long as there are white keys."""
 
     def level(x: float, ys: Floats) -> float:

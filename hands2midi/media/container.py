@@ -5,7 +5,7 @@ from typing import Any
 
 # isort: off
 # On Linux, OpenCV's windows hang for ever if PyAV is loaded first. Import `av` from here.
-import cv2  # noqa: F401
+import cv2
 import av
 # isort: on
 
@@ -13,7 +13,13 @@ from hands2midi.errors import InputError
 from hands2midi.media.files import read_bytes
 from hands2midi.media.smf import looks_like_midi
 
-__all__ = ["av", "open_container"]
+__all__ = ["av", "decoder_threads", "open_container"]
+
+
+def decoder_threads() -> int:
+    """Follow OpenCV's thread budget, with a spare because decoding threads wait on each other."""
+    cores = cv2.getNumThreads()
+    return 1 if cores <= 1 else min(cores + 1, 16)
 
 
 def open_container(path: Path, *, kind: str) -> Any:

@@ -10,6 +10,7 @@ from typing import TypeAlias
 from hands2midi.errors import InputError, OutputError
 
 PathLike: TypeAlias = str | os.PathLike[str]
+_DRAFT = ".hands2midi-partial-"
 
 
 def read_bytes(path: Path, *, limit: int = -1) -> bytes:
@@ -49,7 +50,7 @@ def check_outputs(outputs: Iterable[Path], *, inputs: Iterable[Path]) -> None:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a hidden file with the same extension, which becomes `path` if the block succeeds."""
-    draft = path.with_name(f".partial-{secrets.token_hex(4)}{path.suffix}")
+    draft = path.with_name(f"{_DRAFT}{secrets.token_hex(4)}{path.suffix}")
     try:
         yield draft
         with draft.open("r+b") as file:
@@ -60,6 +61,20 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def remove_drafts(folder: Path) -> None:
+    """Clear away what a killed run left half-written."""
+    for draft in folder.glob(f"{_DRAFT}*"):
+        draft.unlink(missing_ok=True)
+
+
+def make_folder(folder: Path) -> None:
+    """Make a folder for results, unless it is there."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise OutputError(f"The folder {folder} cannot be made: {error.strerror}.") from error
 
 
 def write_bytes(path: Path, data: bytes) -> None:

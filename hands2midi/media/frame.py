@@ -68,7 +68,9 @@ class Frame:
         grey = 512 if self._planes[0][0].itemsize == 2 else 128
         return self._to_rgb(
             [
-                cv2.warpAffine(pixels, matrix @ to_displayed, size, flags=flags, borderValue=(fill,))
+                cv2.warpAffine(
+                    pixels, matrix @ to_displayed, size, flags=flags, borderValue=(fill,)
+                )
                 for (pixels, matrix), fill in zip(self._planes, (0, grey, grey), strict=True)
             ]
         )
@@ -95,7 +97,9 @@ class Frame:
             how = cv2.INTER_AREA if stored[0] < pixels.shape[1] else cv2.INTER_LINEAR
             shift = (turn.sum(axis=1) < 0) * (np.array(stored) - 1)
             resized = cv2.resize(pixels, stored, interpolation=how)
-            planes.append(cv2.warpAffine(resized, np.column_stack([turn, shift]), size, flags=flags))
+            planes.append(
+                cv2.warpAffine(resized, np.column_stack([turn, shift]), size, flags=flags)
+            )
         return self._to_rgb(planes)
 
 

@@ -19,7 +19,8 @@ from hands2midi.notes import Notes, check_limits
 DRUM_CHANNEL = 9
 # Room for the most notes that we accept, with dense pedalling.
 MAX_MIDI_BYTES = 64 * 2**20
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+MIDI_SUFFIXES = (".mid", ".midi")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
 
 # A track number and an index into that track.
 Place: TypeAlias = tuple[int, int]
@@ -41,9 +42,15 @@ class _Stroke:
     release_tick: int | None = None
 
 
+def holds_notes(path: Path) -> bool:
+    """Whether a file is meant as notes, by its name or its first bytes."""
+    named = path.suffix.lower() in (*MIDI_SUFFIXES, *_TABLE_SUFFIXES)
+    return named or smf.looks_like_midi(read_bytes(path, limit=4096))
+
+
 def read_performance(path: Path) -> Performance:
     """Read a MIDI file or a notes CSV. One without notes is an error."""
-    if path.suffix.lower() in TABLE_SUFFIXES:
+    if path.suffix.lower() in _TABLE_SUFFIXES:
         performance = performance_of(read_notes_csv(path))
     else:
         data = read_bytes(path, limit=MAX_MIDI_BYTES + 1)

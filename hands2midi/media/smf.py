@@ -58,7 +58,8 @@ def parse(data: bytes, *, name: str, repairs: Counter[str]) -> Smf:
     file_type, promised, division = struct.unpack_from(">HHH", data, start + 8)
     if not division & (0xFF if division & 0x8000 else 0x7FFF):
         raise InputError(f"{name} is damaged: its header gives no time unit. Export it again.")
-    tracks, end_tick = [], 0
+    tracks: list[list[Event]] = []
+    end_tick = 0
     for chunk in _track_chunks(data, start + 14, repairs):
         events, ticks = _parse_track(chunk, repairs)
         if file_type == 2:  # Its tracks are sequences that play one after another.

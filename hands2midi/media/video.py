@@ -12,7 +12,7 @@ import numpy as np
 
 from hands2midi.arrays import Floats
 from hands2midi.errors import InputError
-from hands2midi.media.container import av, open_container
+from hands2midi.media.container import av, decoder_threads, open_container
 from hands2midi.media.frame import Frame
 from hands2midi.notes import check_limits
 
@@ -25,9 +25,8 @@ _READ_AHEAD = 6
 class Video:
     """A video file, as a player would show it."""
 
-    def __init__(self, path: Path, *, threads: int = 0) -> None:
+    def __init__(self, path: Path) -> None:
         self.path = path
-        self._threads = threads
         with open_container(path, kind="video") as container:
             stream = self._stream(container)
             if max(stream.width, stream.height) > MAX_SIDE_PX:
@@ -129,7 +128,7 @@ class Video:
         for lead_s in (0.0, 3.0, 20.0, math.inf):
             with open_container(self.path, kind="video") as container:
                 stream = self._stream(container)
-                stream.thread_type, stream.thread_count = "AUTO", self._threads
+                stream.thread_type, stream.thread_count = "AUTO", decoder_threads()
                 sought = self._stamped and start_s > lead_s
                 if sought:
                     self._seek(container, stream, start_s - lead_s)

@@ -52,7 +52,7 @@ class Sync:
 
     def to_video(self, midi_s: ArrayLike) -> Floats:
         """When these moments of the MIDI are seen in the video."""
-        return self.offset_s + self.picture_lag_s + self.rate * np.asarray(midi_s, float)
+        return np.asarray(self.offset_s + self.picture_lag_s + np.multiply(self.rate, midi_s))
 
     def to_document(self) -> dict[str, Any]:
         return {

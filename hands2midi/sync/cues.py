@@ -62,7 +62,7 @@ class Strokes:
 
 @dataclass(frozen=True, slots=True)
 class Support:
-    """For each candidate fit: the sum of the cues at its strokes, their squares and their number."""
+    """Per candidate fit: the sum of the cues at its strokes, their squares and their number."""
 
     total: Floats
     energy: Floats
@@ -76,7 +76,7 @@ class Support:
     @property
     def score(self) -> Floats:
         """Standard deviations above chance."""
-        return self.total / np.sqrt(self.energy + 0.02 * self.count + 1)
+        return np.asarray(self.total / np.sqrt(self.energy + 0.02 * self.count + 1))
 
 
 def support(cues: Cues, strokes: Strokes, offset_s: Floats, rate: Floats, shift: int) -> Support:

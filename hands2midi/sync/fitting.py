@@ -57,7 +57,9 @@ class _Excerpts:
         """In each of several parts of the performance, the excerpt with the most notes."""
         index = np.sort(video_s // self._length_s).astype(int)
         index = index[(index >= 0) & (index < self.count)]
-        return [int(np.bincount(part).argmax()) for part in np.array_split(index, parts) if len(part)]
+        return [
+            int(np.bincount(part).argmax()) for part in np.array_split(index, parts) if len(part)
+        ]
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,8 +84,6 @@ def fit_sync(
 
     The times of a `given` fit are kept, and only the transposition is looked for.
     """
-    if given is not None and transpose is not None and calibration.octave_known:
-        return replace(given, transpose=transpose), calibration
     watcher = KeyWatcher(video, calibration)
     picture = _Excerpts(watcher.cues, video.duration_s, lambda s: progress("Watching keys", s))
     cheap = int(_CHEAP_PIXELS / (EXCERPT_S * video.fps * video.size[0] * video.size[1]))
@@ -112,6 +112,25 @@ def fit_sync(
         calibration = replace(calibration.renamed(-octaves), octave_known=True)
         sync = replace(sync, transpose=sync.transpose - 12 * octaves)
     return sync, calibration
+
+
+def match_scores(
+    video: Video, candidates: dict[str, Notes], calibration: Calibration
+) -> dict[str, float]:
+    """Score those of several performances that a video shows, reading it only once."""
+    picture = _Excerpts(KeyWatcher(video, calibration).cues, video.duration_s, lambda _: None)
+    sound = _Excerpts(Listener(video).cues, video.duration_s, lambda _: None)
+    scores: dict[str, float] = {}
+    tries = [(sound, (0,))] * video.has_sound + [(picture, _OCTAVES), (picture, _SEMITONES)]
+    for excerpts, shifts in tries:
+        for name, notes in candidates.items():
+            strokes = Strokes.of(notes, releases=excerpts is picture)
+            reading = _locate(excerpts, strokes, [shifts], first=9, mirrors=excerpts is picture)
+            if reading and verdict.believable(reading.fit, rival=reading.rival):
+                scores[name] = reading.fit.score
+        if scores:
+            break
+    return scores
 
 
 def _from_sound(video: Video, notes: Notes, progress: Progress) -> Sync | None:

@@ -37,7 +37,9 @@ def search(excerpts: Sequence[Cues], strokes: Strokes, shifts: Sequence[int]) ->
     spectra = [(correlator.spectrum(cues), cues.lowest_key) for cues in excerpts]
     lines = []
     for shift in shifts:
-        scores = [correlator.scores(spectrum, lowest_key, shift) for spectrum, lowest_key in spectra]
+        scores = [
+            correlator.scores(spectrum, lowest_key, shift) for spectrum, lowest_key in spectra
+        ]
         lines += [(*line, shift) for line in _lines(scores, starts_s, correlator.lead_s)]
     fits: list[Fit] = []
     for _, offset_s, rate, shift in sorted(lines, reverse=True)[:_LINES_REFINED]:
@@ -109,7 +111,9 @@ def _lines(
     slopes = np.zeros(len(lags))
 
     strongest = np.argsort([-values.max() for values in scores])[:16]
-    peaks = [(starts[i], p - starts[i]) for i in strongest for p in _peaks(scores[i], _PEAKS_PER_EXCERPT)]
+    peaks = [
+        (starts[i], p - starts[i]) for i in strongest for p in _peaks(scores[i], _PEAKS_PER_EXCERPT)
+    ]
     at, lag = np.array(peaks).reshape(-1, 2).T
     run, rise = at[:, None] - at, lag[:, None] - lag
     later, earlier = np.nonzero((run > 0) & (np.abs(rise) <= MAX_DRIFT * run))
@@ -170,6 +174,7 @@ def refine(
         found = total_support(excerpts, strokes, offsets_s, rates, shift)
         # The plain sum has a sharper peak than the score, which also rewards weak agreement.
         merit = found.total / np.sqrt(found.energy.max() + 1)
-        merit -= 0.1 * np.log1p(((rates - 1) / _USUAL_DRIFT) ** 2) + 1e3 * (abs(rates - 1) > MAX_DRIFT)
+        merit -= 0.15 * (rates != 1) + 0.1 * np.log1p(((rates - 1) / _USUAL_DRIFT) ** 2)
+        merit[abs(rates - 1) > MAX_DRIFT] = -np.inf
         offset_s, rate = float(offsets_s[merit.argmax()]), float(rates[merit.argmax()])
     return judge(excerpts, strokes, offset_s, rate, shift)

@@ -35,11 +35,12 @@ class Listener:
         """Listen for a while; None if that stretch is silent."""
         first_s = start_s - _EARLY_S - (_WINDOW + _HOP) / 2 / _RATE_HZ
         wanted = round((end_s - start_s) * _RATE_HZ) + _WINDOW + _HOP
-        blocks, count = [np.zeros(0, np.float32)], 0
+        blocks: list[Floats] = [np.zeros(0)]
+        count = 0
         clock_s = self._video.start_s + first_s
         for block in sound_blocks(self._video.path, rate_hz=_RATE_HZ, start_s=clock_s):
-            blocks.append(block.astype(np.float32))
-            if (count := count + len(block)) >= wanted:
+            blocks.append(block[0])
+            if (count := count + block.size) >= wanted:
                 break
         samples = np.nan_to_num(np.concatenate(blocks)[:wanted])
         if len(samples) < 4 * _WINDOW or samples.std() < _SILENCE:

@@ -18,6 +18,7 @@ _SAME_HAND = 1.7
 # A key further than this from every fingertip was struck by a hand that we have not found.
 _IN_REACH = 1.1
 _FORGET_S = 1.5
+_HIDDEN_S = 6.0
 # A hand that is far from the struck keys is only checked on this often.
 _IDLE_LOOK_S = 0.4
 _FAR_KEYS = 6.0
@@ -42,6 +43,7 @@ class HandFinder:
         self._known: list[_Known] = []
         self._flip = False
         self._fruitless = 0
+        self._close_until_s = -np.inf
 
     def find(self, view: View, struck_x: Floats) -> list[Sighting]:
         """Return the hands seen in a frame, in which keys at `struck_x` go down."""
@@ -53,12 +55,17 @@ class HandFinder:
         resting = [known for known in self._known if self._rests(known, now_s, struck_x)]
         for known in self._known:
             if known not in resting:
-                known.misses += not _keep(found, self._settle(view, Aim.at(known.hand)))
+                known.misses += not _keep(found, self._settle(view, Aim.at(known.hand), found))
         searched: list[float] = []
         for x in struck_x.tolist():
             if not _reached(found, x) and all(abs(x - other) > 3 for other in searched):
                 searched.append(x)
                 self._search(view, x, found)
+        if len(found) == 1 and not resting and len(struck_x) and now_s < self._close_until_s:
+            self._look_beneath(view, found)
+        if len(found) > 1:
+            close = found[0].distance(found[1]) < _FAR_KEYS + 2
+            self._close_until_s = now_s + _HIDDEN_S * close
         lost = [
             known
             for known in self._known
@@ -76,20 +83,27 @@ class HandFinder:
             and all(known.hand.distance(hand) > _FAR_KEYS + 3 for hand in others)
         )
 
+    def _look_beneath(self, view: View, found: list[Sighting]) -> None:
+        """A hand that vanished beside the other is under it, and may show on either side."""
+        above = Aim.at(found[0])
+        for shift in (-2.5, 2.5):
+            if _keep(found, self._settle(view, Aim(above.x + shift, above.y + 0.5), found)):
+                return
+
     def _search(self, view: View, x: float, found: list[Sighting]) -> None:
         # Where search after search finds nothing, the shot is at fault; do not slow down for it.
         for shift, lean in _SEARCH[: 1 if self._fruitless > 8 else None]:
-            _keep(found, self._settle(view, Aim(x + shift, lean=lean)))
+            _keep(found, self._settle(view, Aim(x + shift, lean=lean), found))
             if _reached(found, x):
                 self._fruitless = 0
                 return
         self._fruitless += 1
 
-    def _settle(self, view: View, aim: Aim) -> Sighting | None:
+    def _settle(self, view: View, aim: Aim, found: list[Sighting]) -> Sighting | None:
         """Look, and look again at what was found, until the crop sits well on a hand."""
         network, best = self._lite, None
         for attempt in range(3):
-            hand = view.look(network, aim, flip=self._flip)
+            hand = view.look(network, aim, flip=self._flip, hide=found)
             better = Aim.at(hand)
             plausible = hand.presence > _PRESENT and _may_play(hand, view.calibration.hand_area)
             if plausible:

@@ -1,12 +1,13 @@
 """Cut an upright crop out of a frame and ask the network for the hand in it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import cv2
 import numpy as np
 
-from hands2midi.arrays import Floats
+from hands2midi.arrays import Floats, Image
 from hands2midi.keyboard.calibration import Calibration
 from hands2midi.keyboard.geometry import KEY_DEPTH
 from hands2midi.media.frame import Frame
@@ -19,6 +20,7 @@ _CROP_KEYS = 13.5
 _WHITE = 245.0
 # Lifting the shadows finds dark skin more often, and light skin no less.
 _GAMMA = 0.6
+_KEY_GREY = (200, 200, 200)
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,13 +49,23 @@ class View:
     calibration: Calibration
     white: Floats
 
-    def look(self, network: HandNetwork, aim: Aim, *, flip: bool = False) -> Sighting:
-        """Look once. `flip` shows the network a mirror image."""
+    def look(
+        self, network: HandNetwork, aim: Aim, *, flip: bool = False, hide: Sequence[Sighting] = ()
+    ) -> Sighting:
+        """Look once. `flip` shows the network a mirror image.
+
+        Of two hands in a crop the network always takes the clearer, so those in `hide` are
+        painted out.
+        """
         to_pixels = self._crop_to_pixels(aim, flip)
         crop = self.frame.crop(to_pixels, (CROP_PX, CROP_PX))
         gain = (_WHITE / np.maximum(self.white, 30)).clip(1, None)
         levels = (np.arange(256)[:, None] * gain / 255).clip(0, 1) ** _GAMMA
-        found = network(cv2.LUT(crop, (255 * levels).astype(np.uint8)[None]))
+        crop = cv2.LUT(crop, (255 * levels).astype(np.uint8)[None])
+        for hand in hide:
+            pixels = self.calibration.projection.to_pixels(hand.points) - to_pixels[:2, 2]
+            _paint_out(crop, pixels @ np.linalg.inv(to_pixels[:2, :2]).T, CROP_PX / aim.width)
+        found = network(crop)
         pixels = found.points @ to_pixels[:2, :2].T + to_pixels[:2, 2]
         right = np.clip(found.right, 0.01, 0.99)
         odds = float(np.log(right / (1 - right))) * (-1 if flip else 1)
@@ -70,3 +82,10 @@ class View:
         right = -right if flip else right
         origin = middle - (right + down) * (CROP_PX - 1) / 2
         return np.vstack([np.column_stack([right, down, origin]), [0, 0, 1]])
+
+
+def _paint_out(crop: Image, points: Floats, key_px: float) -> None:
+    """Cover a hand with a shape that is not a hand's: its hull, in the grey of shaded keys."""
+    hull = cv2.convexHull(points.clip(-1e4, 1e4).astype(np.int32))
+    cv2.fillConvexPoly(crop, hull, _KEY_GREY)
+    cv2.polylines(crop, [hull], True, _KEY_GREY, round(0.7 * key_px))

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -25,6 +26,7 @@ MEDIAPIPE = Wheel(
 )
 # Landmarks, presence, handedness.
 _OUTPUTS = ("Identity", "Identity_1", "Identity_2")
+_STDERR_LOCK = threading.Lock()
 _Runner: TypeAlias = Callable[[Floats], Sequence[Floats]]
 
 
@@ -55,7 +57,7 @@ def _on_litert(weights: bytes) -> _Runner | None:
         from ai_edge_litert.interpreter import Interpreter
     except ImportError:
         return None
-    with _muted_stderr():
+    with _STDERR_LOCK, _muted_stderr():
         interpreter = Interpreter(model_content=weights, num_threads=1)
         interpreter.allocate_tensors()
     source = interpreter.get_input_details()[0]["index"]

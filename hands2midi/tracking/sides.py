@@ -4,6 +4,7 @@ One look may name the side wrongly, but a hand cannot jump. So each frame's poss
 are the states of a Markov chain, and each state remembers where its best history left each hand.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
@@ -15,7 +16,9 @@ from hands2midi.tracking.sighting import WRIST, Sighting
 
 _UNSEEN = -1
 # The cost, in nats, of taking a confident sighting for neither of the player's hands.
-_STRAY = 5.0
+_STRAY = 12.0
+# And of a hand's turning up after a second or more out of sight.
+_RETURN = 3.0
 # From wrist to elbow, in white keys; elbows stay on their own side even while the hands cross.
 _FOREARM = 9.0
 
@@ -37,7 +40,7 @@ def _readings(count: int) -> Ints:
 
 def _right_odds(hand: Sighting) -> float:
     """One look's evidence. Successive looks share their mistakes, so it counts for little."""
-    return hand.presence * (0.9 * np.tanh(hand.thumb_side / 1.5) + 0.12 * hand.right_odds)
+    return hand.presence * (0.9 * math.tanh(hand.thumb_side / 1.5) + 0.12 * hand.right_odds)
 
 
 def _looks_cost(hands: list[Sighting], readings: Ints) -> Floats:
@@ -50,13 +53,15 @@ def _looks_cost(hands: list[Sighting], readings: Ints) -> Floats:
 
 
 def _travel_cost(last: Floats, now: Floats) -> Floats:
-    """For every earlier and present state, how unlikely each hand's move is. Rows are x, y, time."""
+    """How unlikely the hands' moves are between any two states. A hand is x, y and time."""
     step = now[None] - last[:, None]
     spread = np.minimum(0.5 + 7 * step[..., 2], 14)
     distance = np.hypot(step[..., 0], 1.5 * step[..., 1])
     cost = 2 * np.log1p((distance / spread) ** 2 / 3) + np.log(spread)
+    cost += _RETURN * (1 - np.exp(-((step[..., 2] / 0.8) ** 2)))
     # A hand seen for the first time may be anywhere; an unseen one has not moved.
-    return np.asarray(np.where(np.isnan(now[None, ..., 0]), 0, np.nan_to_num(cost, nan=3)).sum(-1))
+    cost = np.where(np.isnan(now[None, ..., 0]), 0, np.nan_to_num(cost, nan=3 + _RETURN))
+    return np.asarray(cost.sum(axis=-1))
 
 
 def decide_sides(glimpses: list[Glimpse]) -> list[Floats]:

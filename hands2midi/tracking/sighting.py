@@ -10,6 +10,7 @@ WRIST = 0
 # Thumb to little finger.
 FINGERTIPS = [4, 8, 12, 16, 20]
 KNUCKLES = [5, 9, 13, 17]
+FINGERS = [[WRIST, *range(tip - 3, tip + 1)] for tip in FINGERTIPS]
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -61,7 +62,7 @@ def _frames_for(video: Video, moments: list[_Moment]) -> Iterator[tuple[Frame, F
         return latest >= 0 and time_s - times_s[latest] < 1 / video.fps
 
     breaks = [0, *(np.flatnonzero(np.diff(times_s) > _SKIP_S) + 1).tolist(), len(moments)]
-    for first, end in zip(breaks, breaks[1:], strict=False):
+    for first, end in pairwise(breaks):
         for frame in video.frames(times_s[first], times_s[end - 1] + 1, needed=needed):
             due = min(bisect_right(times_s, frame.time_s), end)
             if due > first:
@@ -100,4 +101,4 @@ def track_hands(
     follower = Follower(calibration)
     glimpses = watch_hands(video, notes, sync, follower, progress)
     ended_s = glimpses[-1].time_s if glimpses else 0.0
-    return Tracks.of(glimpses, calibration, tuple(follower.moved_at_s), ended_s)
+    return Tracks.of(glimpses, calibration, sync, tuple(follower.moved_at_s), ended_s)

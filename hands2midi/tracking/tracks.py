@@ -7,12 +7,13 @@ import numpy as np
 
 from hands2midi.arrays import Floats, Ints
 from hands2midi.keyboard.calibration import Calibration
+from hands2midi.sync.clock import Sync
 from hands2midi.tracking.sides import Glimpse, decide_sides
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Track:
-    """One hand's sightings: video seconds, 21 points in keyboard units, and how sure its side is."""
+    """One hand's sightings: video seconds, 21 points in keyboard units, certainty of its side."""
 
     time_s: Floats
     points: Floats
@@ -41,11 +42,12 @@ class Track:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Tracks:
-    """The player's hands. `calibration` gives their units; the picture ran out at `ended_s`."""
+    """Both hands, the calibration and sync that they were found by, and the last look's time."""
 
     left: Track
     right: Track
     calibration: Calibration
+    sync: Sync
     moved_at_s: tuple[float, ...] = ()
     ended_s: float = np.inf
 
@@ -54,6 +56,7 @@ class Tracks:
         cls,
         glimpses: list[Glimpse],
         calibration: Calibration,
+        sync: Sync,
         moved_at_s: tuple[float, ...] = (),
         ended_s: float = np.inf,
     ) -> Self:
@@ -74,4 +77,4 @@ class Tracks:
             )
             for track in rows
         )
-        return cls(left, right, calibration, moved_at_s, ended_s)
+        return cls(left, right, calibration, sync, moved_at_s, ended_s)

@@ -1,0 +1,1 @@
+"""Pictures and sound: the overlay, and takes rendered from notes."""

@@ -1,0 +1,63 @@
+"""The video with what was found drawn on it, for checking by eye."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from hands2midi.arrays import Bools, Image
+from hands2midi.keyboard.following import Follower
+from hands2midi.media.audio import sound_blocks
+from hands2midi.media.encoding import SOUND_HZ, write_video
+from hands2midi.media.video import Video
+from hands2midi.notes import LEFT, RIGHT, Notes
+from hands2midi.progress import Progress
+from hands2midi.rendering.drawing import KeyPainter
+from hands2midi.sync.clock import Sync
+from hands2midi.tracking.tracks import Tracks
+
+_LONGEST_PX = 1280
+# A staccato note stays lit this long, so that it is in at least one frame.
+_SHORTEST_LIT_S = 0.08
+
+
+def sounding(notes: Notes, sync: Sync, video_s: float) -> Bools:
+    """Which notes are lit at a moment of the video."""
+    midi_s = (video_s - float(sync.to_video(0))) / sync.rate + 1e-6
+    return (notes.onset <= midi_s) & (
+        (notes.offset > midi_s) | (notes.onset > midi_s - _SHORTEST_LIT_S)
+    )
+
+
+def lit_keys(notes: Notes, sync: Sync, video_s: float) -> list[tuple[int, str]]:
+    """The key seen and the hand of each note that is lit."""
+    lit = sounding(notes, sync, video_s)
+    return list(
+        zip((notes.pitch[lit] + sync.transpose).tolist(), notes.hand[lit].tolist(), strict=True)
+    )
+
+
+def overlay_frames(
+    video: Video, notes: Notes, tracks: Tracks, progress: Progress
+) -> Iterator[tuple[float, Image]]:
+    """Yield every frame with key contours, sounding keys and both hands."""
+    follower, fitted = Follower(tracks.calibration), None
+    for frame in video.frames():
+        image = frame.rgb(longest=_LONGEST_PX)
+        if follower.follow(frame) is not fitted:
+            fitted = follower.calibration
+            painter = KeyPainter(fitted.resized((image.shape[1], image.shape[0])))
+        painter.outline(image)
+        painter.light(image, lit_keys(notes, tracks.sync, frame.time_s))
+        for side, track in ((LEFT, tracks.left), (RIGHT, tracks.right)):
+            if (points := track.at(frame.time_s, within_s=0.3)) is not None:
+                painter.hand(image, points, side)
+        progress("Drawing the overlay", min(frame.time_s / video.duration_s, 1))
+        yield frame.time_s, image
+
+
+def write_overlay(
+    path: Path, video: Video, notes: Notes, tracks: Tracks, progress: Progress
+) -> None:
+    """Encode the overlay, with the video's own sound."""
+    sound = sound_blocks(video.path, rate_hz=SOUND_HZ, start_s=video.start_s, channels=2)
+    frames = overlay_frames(video, notes, tracks, progress)
+    write_video(path, frames, fps=video.fps, sound=sound if video.has_sound else None)

@@ -1,0 +1,1 @@
+"""OpenCV windows. The editing logic is kept in modules that open none."""

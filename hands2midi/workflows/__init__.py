@@ -1,0 +1,1 @@
+"""Whole jobs. Only here are the other packages chained together."""

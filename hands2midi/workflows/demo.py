@@ -1,0 +1,27 @@
+"""Split the sample take that comes with the package."""
+
+from pathlib import Path
+
+from hands2midi.media.files import PathLike, make_folder
+from hands2midi.progress import Progress, silent
+from hands2midi.workflows.result import Split
+from hands2midi.workflows.split import split
+
+_PACKAGE = Path(__file__).parents[1]
+
+
+def demo(folder: PathLike = "hands2midi-demo", *, progress: Progress = silent) -> Split:
+    """Write the sample's split MIDI, notes CSV, overlay and report into a folder."""
+    # A wheel carries the sample inside the package; a checkout has it alongside.
+    sample = (
+        _PACKAGE / "sample" if (_PACKAGE / "sample").is_dir() else _PACKAGE.parent / "sample_media"
+    )
+    folder = Path(folder)
+    make_folder(folder)
+    return split(
+        sample / "crossing.mp4",
+        sample / "crossing.mid",
+        outputs=[folder / name for name in ("split.mid", "notes.csv", "overlay.mp4")],
+        report=folder / "report.json",
+        progress=progress,
+    )
