@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from hands2midi.arrays import Bools, Floats, Ints
+from hands2midi.arrays import Bools, Floats, Image, Ints
 from hands2midi.keyboard.fitting import Marks, X, Y, peak_near, refit
 from hands2midi.keyboard.geometry import black_pitches, key_centre
 from hands2midi.keyboard.projection import Projection
