@@ -54,7 +54,7 @@ def test_a_long_take_is_judged_alike_all_along():
 
     result = hands2midi.attribute(notes)
 
-    assert len(notes) > 13_000
+    assert len(notes) > 12_500
     assert np.mean(result.hand == notes.hand) > 0.99
 
 

@@ -108,7 +108,6 @@ def test_auto_describes_the_shot_and_saves_a_rig_that_fits_the_schema(cli, tmp_p
         (Camera(exposure=0.2), "dim"),
         (Camera(size=(400, 225)), "pixels wide"),
         (Camera(view_keys=25), "both ends"),
-        (Camera(size=(800, 90)), "wrists"),
         (Camera(view_keys=70, keystone=0.5), "move the camera to the right"),
     ],
 )
@@ -116,6 +115,12 @@ def test_a_poor_shot_gets_advice(camera, said):
     picture, _ = shot(camera)
 
     assert said in " ".join(shot_advice(find_keyboard(picture), picture))
+
+
+def test_a_shot_without_wrists_gets_advice():
+    picture = shot(Camera())[0][:240]
+
+    assert "wrists" in " ".join(shot_advice(find_keyboard(picture), picture))
 
 
 def test_a_good_shot_gets_no_advice():

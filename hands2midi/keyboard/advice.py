@@ -24,7 +24,7 @@ def describe_shot(calibration: Calibration) -> list[str]:
     x, y = calibration.corners[2:].mean(axis=0) - calibration.corners[:2].mean(axis=0)
     edge = _EDGES[round(np.arctan2(y, x) / (np.pi / 2)) % 4]
     x, y = calibration.corners[1] - calibration.corners[0]
-    slant = abs((np.degrees(np.arctan2(y, x)) + 45) % 90 - 45)
+    slant = float(abs((np.degrees(np.arctan2(y, x)) + 45) % 90 - 45))
     lines.append(
         f"The player is at the {edge} of the picture"
         + f", and the keys slant by {slant:.0f} degrees" * (slant >= 3)
@@ -33,12 +33,17 @@ def describe_shot(calibration: Calibration) -> list[str]:
     return lines
 
 
+def shows_wrists(calibration: Calibration) -> bool:
+    """Whether the picture reaches far enough toward the player."""
+    xs = np.linspace(0.15, 0.85, 15) * calibration.width
+    wrists = np.column_stack([xs, np.full(len(xs), KEY_DEPTH + _WRIST_ROOM)])
+    return bool(calibration.projection.in_view(wrists).mean() >= 0.5)
+
+
 def shot_advice(calibration: Calibration, picture: Image | None = None) -> list[str]:
     """List what is wrong with a shot. Left and right are the player's."""
     advice = _framing(calibration)
-    xs = np.linspace(0.15, 0.85, 15) * calibration.width
-    wrists = np.column_stack([xs, np.full(len(xs), KEY_DEPTH + _WRIST_ROOM)])
-    if calibration.projection.in_view(wrists).mean() < 0.5:
+    if not shows_wrists(calibration):
         advice.append(
             "The wrists are out of view, which makes the hands hard to tell apart; "
             "move the camera toward the player, or raise it."

@@ -113,6 +113,9 @@ def _route(
             hand = hand_of[performance.owners[place]]
             if hand in channel_of:
                 yield place[0], hand, _on_channel(event, channel_of[hand])
+        elif channel in played and status < smf.CONTROL:  # The release of a key never struck.
+            target, hand = min(listeners.items())
+            yield place[0], hand, _on_channel(event, target)
         elif channel in played or (channel in pedal_channels and _is_pedal(event.data)):
             # A file that is split already says each pedal once per channel; one copy will do.
             message = _on_channel(event, 0).data

@@ -10,7 +10,7 @@ import numpy as np
 from hands2midi.arrays import Bools, Floats
 from hands2midi.errors import InputError, SyncError
 from hands2midi.keyboard import rig
-from hands2midi.keyboard.advice import shot_advice
+from hands2midi.keyboard.advice import shot_advice, shows_wrists
 from hands2midi.keyboard.calibration import Calibration
 from hands2midi.media.video import Video
 from hands2midi.notes import Notes
@@ -147,3 +147,5 @@ def _warnings(video: Video, notes: Notes, tracks: Tracks) -> Iterator[str]:
     if len(looked_s) and (missed := np.mean(apart_s > 0.15)) > 0.2:
         advice = shot_advice(tracks.calibration) or ["Check that the hands are well lit."]
         yield f"No hand was found at {missed:.0%} of the notes in {name}. {' '.join(advice)}"
+    elif not shows_wrists(tracks.calibration):
+        yield f"{name} is a close shot. {' '.join(shot_advice(tracks.calibration))}"

@@ -1,0 +1,169 @@
+"""Hands, sync and confidence on labelled takes: python benchmarks/accuracy.py DATA [SET...]
+
+The sets are video, phone, crossed, sound, rendered, piano and keyboards. See docs/measurements.md.
+"""
+
+import argparse
+import json
+import tempfile
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import cv2
+import numpy as np
+from truth import beyond_any_split, percent, print_confidence, row, true_hands, videos
+
+import hands2midi
+from hands2midi import Notes, Sync
+from hands2midi.arrays import Texts
+from hands2midi.media.images import read_image
+from hands2midi.media.video import Video
+from hands2midi.notes import LEFT, RIGHT
+from hands2midi.rendering.filming import Camera, Take
+from hands2midi.rendering.scene import SKIN_TONES
+
+FILMED = ("video", "phone", "crossed", "sound")
+EXCERPT_S = 20.0
+
+
+@dataclass(frozen=True)
+class Scored:
+    """One take's answers beside the truth."""
+
+    group: str
+    truth: Texts
+    fused: Notes
+    staged: Texts | None = None
+    transpose: int = 0
+    sync_error_s: float = np.nan
+    share_of_length: float = np.nan
+
+
+def watched(group: str, video: Path, notes: Notes, truth: Texts, true: Sync) -> Scored:
+    began = time.perf_counter()
+    sync, keyboard = hands2midi.synchronise(video, notes)
+    tracks = hands2midi.track(video, notes, sync, keyboard)
+    fused = hands2midi.attribute(notes, tracks)
+    share = (time.perf_counter() - began) / Video(video).duration_s
+    error_s = np.abs(sync.offset_s + sync.rate * notes.onset - true.to_video(notes.onset)).max()
+    staged = hands2midi.attribute(notes, tracks, method="staged").hand
+    return Scored(group, truth, fused, staged, true.transpose, error_s, share)
+
+
+def filmed(data: Path, name: str) -> Iterator[Scored]:
+    for video in videos(data / name):
+        notes, labels = hands2midi.read_notes(video.with_suffix(".mid")), video.with_suffix(".csv")
+        about = json.loads(video.with_suffix(".json").read_text())
+        truth = true_hands(notes, labels) if labels.exists() else notes.hand
+        yield watched(name, video, notes, truth, Sync(about["offset"], about["rate"], about["transpose"]))
+
+
+def performances(data: Path, pattern: str) -> Iterator[Notes]:
+    for midi in sorted((data / "piano").glob(pattern)):
+        notes = hands2midi.read_notes(midi)
+        yield notes.with_columns(hand=true_hands(notes, midi.with_suffix(".csv")))
+
+
+def hardest_excerpt(notes: Notes) -> Notes:
+    """The stretch in which a fixed split point fails most."""
+    notes = notes[notes.hand != ""]
+    starts_s = np.arange(0, max(notes.onset.max() - EXCERPT_S, 1), 2.0)
+    excerpts = [notes[(notes.onset >= s) & (notes.onset < s + EXCERPT_S)] for s in starts_s]
+    best = max(filter(len, excerpts), key=lambda part: beyond_any_split(part, part.hand).sum())
+    start_s = best.onset.min()
+    offset = np.minimum(best.offset - start_s, EXCERPT_S + 0.5)
+    return best.with_columns(onset=best.onset - start_s, offset=offset)
+
+
+def rendered(data: Path, folder: Path) -> Iterator[Scored]:
+    """Real performances with true hands, filmed with motion blur and one frame in ten lost."""
+    for number, notes in enumerate(map(hardest_excerpt, performances(data, "hannds_*.mid"))):
+        turn_deg, keystone = 180 * (number % 2) + 3 * (number % 3 - 1), 0.08 * (number % 4)
+        camera = Camera(fps=30, turn_deg=turn_deg, keystone=keystone, shutter_s=1 / 40, dropped=0.1)
+        for skin in SKIN_TONES:
+            video = folder / f"{number}-{skin}.mp4"
+            if not video.exists():
+                Take(notes, camera, Sync(1.0), skin=skin).write(video)
+            yield watched(f"rendered, {skin} skin", video, notes, notes.hand, Sync(1.0))
+
+
+def music_alone(data: Path) -> Iterator[Scored]:
+    for group, pattern in (("true hands", "hannds_*.mid"), ("printed staff", "[!h]*.mid")):
+        for notes in performances(data, pattern):
+            yield Scored(f"no video, {group}", notes.hand, hands2midi.attribute(notes))
+
+
+def print_table(takes: list[Scored]) -> None:
+    row("set notes fused worst staged middle-C hard-notes hard-fused sync-error time/length".split())
+    for group in dict.fromkeys(take.group for take in takes):
+        own = [take for take in takes if take.group == group]
+        truth = np.concatenate([take.truth for take in own])
+        known = truth != ""
+        fused = np.concatenate([take.fused.hand for take in own]) == truth
+        staged = [take.staged for take in own if take.staged is not None]
+        keys = np.concatenate([take.fused.pitch + take.transpose for take in own])
+        hard = known & np.concatenate([beyond_any_split(take.fused, take.truth) for take in own])
+        hits = [(take.fused.hand == take.truth)[take.truth != ""] for take in own]
+        row(
+            [
+                group,
+                known.sum(),
+                percent(fused[known]),
+                percent(min(hits, key=lambda h: h.sum() / max(len(h), 1))),
+                percent((np.concatenate(staged) == truth)[known]) if staged else "-",
+                percent((np.where(keys >= 60, RIGHT, LEFT) == truth)[known]),
+                hard.sum(),
+                percent(fused[hard]),
+                f"{max(take.sync_error_s for take in own):.3f} s",
+                f"{max(take.share_of_length for take in own):.2f}",
+            ]
+        )
+
+
+def print_confidences(takes: list[Scored]) -> None:
+    kinds = {"real footage": ("video", "crossed"), "rendered": ("rendered",), "no video": ("no v",)}
+    for kind, groups in kinds.items():
+        if own := [take for take in takes if take.group.startswith(groups)]:
+            print(f"\n{kind}")
+            print_confidence(
+                np.concatenate([take.fused.confidence[take.truth != ""] for take in own]),
+                np.concatenate([(take.fused.hand == take.truth)[take.truth != ""] for take in own]),
+            )
+
+
+def keyboards(folder: Path) -> None:
+    overlaps = []
+    for name, corners in json.loads((folder / "corners.json").read_text()).items():
+        try:
+            found = hands2midi.calibrate(folder / name).corners
+        except hands2midi.CalibrationError:
+            found = np.zeros((4, 2))
+        blank = np.zeros(read_image(folder / name).shape[:2], np.uint8)
+        a, b = (cv2.fillPoly(blank.copy(), [np.int32(np.round(c))], 1) for c in (found, corners))
+        overlaps.append((a & b).sum() / (a | b).sum())
+    found = sum(overlap >= 0.85 for overlap in overlaps)
+    print(f"\nKeyboards: {found} of {len(overlaps)} found; least overlap {min(overlaps):.2f}.")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("sets", nargs="*", default=[*FILMED, "rendered", "piano", "keyboards"])
+    parser.add_argument("--keep", type=Path, help="a folder in which rendered takes are kept")
+    options = parser.parse_args()
+    takes = [take for name in FILMED if name in options.sets for take in filmed(options.data, name)]
+    if "rendered" in options.sets:
+        with tempfile.TemporaryDirectory() as scratch:
+            takes += rendered(options.data, options.keep or Path(scratch))
+    if "piano" in options.sets:
+        takes += music_alone(options.data)
+    print_table(takes)
+    print_confidences(takes)
+    if "keyboards" in options.sets:
+        keyboards(options.data / "keyboards")
+
+
+if __name__ == "__main__":
+    main()
