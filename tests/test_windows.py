@@ -154,7 +154,7 @@ def test_a_4k_picture_without_keys_opens_blank_fits_the_screen_and_closes(open_w
 
 def test_a_sync_set_by_eye_is_what_split_uses(own_crossing, open_window):
     window = open_window("sync", "take.mp4", "take.mid", "--window", "--offset", "0.7")
-    tint = 0.65 * np.array(HAND_COLOURS[CROSSING.hand[0]]) + 0.35 * 225
+    tint = 0.65 * np.array(HAND_COLOURS[""]) + 0.35 * 225
     assert window.count(tint) > 100
 
     window.keys("Right Right 1 Down s Escape")

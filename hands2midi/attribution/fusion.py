@@ -13,7 +13,7 @@ MUSIC, USER = "music", "user"
 # At these log-odds the picture is clear: the music is told the answer instead of being asked.
 _CLEAR = 2.5
 # The music's say beside a picture, as a factor and a limit. Its habits do not fit every player.
-_MUSIC_WEIGHT, _MUSIC_LIMIT = 0.8, 4.0
+_MUSIC_WEIGHT, _MUSIC_LIMIT = 0.25, 3.0
 # The odds of a user's correction, beyond all that the decoder can hold against it.
 _CERTAIN = 120.0
 
@@ -38,7 +38,9 @@ def fused(notes: Notes, picture: Evidence | None, fixed: Texts, *, transpose: in
     odds = np.where(said != 0, said, seen)[order]
     hints = np.sign(odds) * (np.abs(odds) >= _CLEAR)
     music = right_hand_odds(keys, hints) * (hints == 0)
-    music = np.where(odds == 0, music, (_MUSIC_WEIGHT * music).clip(-_MUSIC_LIMIT, _MUSIC_LIMIT))
+    if picture is not None:
+        tempered = (_MUSIC_WEIGHT * music).clip(-_MUSIC_LIMIT, _MUSIC_LIMIT)
+        music = np.where(picture.stage[order] == UNSEEN, music, tempered)
     right = np.empty(len(notes))
     right[order] = right_hand_probability(keys, odds + music)
 

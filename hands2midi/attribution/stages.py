@@ -13,7 +13,7 @@ from hands2midi.tracking.tracks import Track, Tracks
 
 UNSEEN, ONE_HAND, FINGERTIP, NEAREST = "unseen", "one-hand", "fingertip", "nearest"
 # A sighting counts for the stages if it is this close in time, and a hand this close in keys.
-_SEEN_WITHIN_S, _NEAR_KEYS = 0.15, 3.0
+SEEN_WITHIN_S, _NEAR_KEYS = 0.25, 3.0
 # Densities per white key: of a note that a well-seen hand plays far from where it was seen,
 # and of one played by a hand that has not been seen for seconds.
 _MISTRACKED, _ABSENT = 1e-4, 1e-3
@@ -95,8 +95,10 @@ def _reach(
     density += _MISTRACKED + _ABSENT * (1 - np.exp(-((apart_s / 0.4) ** 2)))
     density += _hidden_density(track, other, pair, time_s, calibration.key_x(pitch))
     weight = 1 / (apart_s + 0.02) ** 2
-    nearest, notes = apart_s.argmin(axis=0), np.arange(count)
-    seen = apart_s.min(axis=0) < _SEEN_WITHIN_S
+    # Of the two sightings, the one nearer in time, unless the hand was not yet or no longer there.
+    nearest = (apart_s + 0.05 * distance.clip(0, 4) + (apart_s >= SEEN_WITHIN_S)).argmin(axis=0)
+    notes = np.arange(count)
+    seen = apart_s.min(axis=0) < SEEN_WITHIN_S
     return _Reach(
         np.where(seen, distance[nearest, notes], np.inf),
         seen & _touching(calibration, pitch, tips[nearest, notes]),
@@ -109,7 +111,8 @@ def weigh_picture(tracks: Tracks, time_s: Floats, pitch: Ints) -> Evidence:
     """Judge notes, given as video times and keys seen, by where the hands were."""
     left = _reach(tracks.left, tracks.right, tracks.calibration, time_s, pitch)
     right = _reach(tracks.right, tracks.left, tracks.calibration, time_s, pitch)
-    unseen = np.isinf(left.distance) & np.isinf(right.distance)
+    shown = tracks.calibration.shows(pitch)
+    unseen = ~shown | (np.isinf(left.distance) & np.isinf(right.distance))
     one_near = (left.distance < _NEAR_KEYS) != (right.distance < _NEAR_KEYS)
     one_touches = ~one_near & (left.touching != right.touching)
     stage = np.select([unseen, one_near, one_touches], [UNSEEN, ONE_HAND, FINGERTIP], NEAREST)
@@ -122,4 +125,4 @@ def weigh_picture(tracks: Tracks, time_s: Floats, pitch: Ints) -> Evidence:
     share = right.density / (left.density + right.density)
     share = certainty * share + (1 - certainty) * (1 - share)
     odds = np.log(share / (1 - share))
-    return Evidence(stage, hand, odds * tracks.calibration.shows(pitch))
+    return Evidence(stage, hand, odds * shown)

@@ -18,8 +18,10 @@ from hands2midi.notes import check_limits
 
 # 8K, with room for its wider variants.
 MAX_SIDE_PX = 8192
-# Enough to keep the decoder busy while a hand is looked at; 4K frames take 12 MB each.
-_READ_AHEAD = 6
+# Enough to keep the decoder busy while a hard frame is looked at: 24 frames of 1080p, 6 of 4K.
+_READ_AHEAD_PX = 50_000_000
+# From this height on, block edges vanish when the picture is reduced, so smoothing them is wasted.
+_FINE_PX = 1000
 
 
 class Video:
@@ -56,14 +58,17 @@ class Video:
         end_s: float = math.inf,
         *,
         needed: Callable[[float], bool] | None = None,
+        rough: bool = False,
     ) -> Iterator[Frame]:
         """Yield the frames of a stretch while another thread decodes ahead.
 
         A frame whose time is not `needed` is skipped, unless other frames are built from it.
+        `rough` frames are for measuring, not for showing, and decode faster.
         A damaged file yields what can be decoded.
         """
-        with closing(self._frames(start_s, end_s, needed)) as source, ThreadPoolExecutor(1) as pool:
-            ahead = deque(pool.submit(next, source, None) for _ in range(_READ_AHEAD))
+        with closing(self._frames(start_s, end_s, needed, rough)) as source, ThreadPoolExecutor(1) as pool:
+            count = min(max(_READ_AHEAD_PX // math.prod(self.size), 2), 24)
+            ahead = deque(pool.submit(next, source, None) for _ in range(count))
             try:
                 while (frame := ahead.popleft().result()) is not None:
                     ahead.append(pool.submit(next, source, None))
@@ -118,7 +123,7 @@ class Video:
         return Frame(decoded, time_s, self._to_stored, self.size)
 
     def _frames(
-        self, start_s: float, end_s: float, needed: Callable[[float], bool] | None
+        self, start_s: float, end_s: float, needed: Callable[[float], bool] | None, rough: bool = False
     ) -> Generator[Frame, None, None]:
         def skippable(packet_s: float) -> bool:
             time_s = packet_s - self.start_s
@@ -129,6 +134,8 @@ class Video:
             with open_container(self.path, kind="video") as container:
                 stream = self._stream(container)
                 stream.thread_type, stream.thread_count = "AUTO", decoder_threads()
+                if rough and min(self.size) >= _FINE_PX:
+                    stream.codec_context.options = {"skip_loop_filter": "all"}
                 sought = self._stamped and start_s > lead_s
                 if sought:
                     self._seek(container, stream, start_s - lead_s)

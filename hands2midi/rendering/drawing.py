@@ -17,7 +17,7 @@ Colour = tuple[int, int, int]
 HAND_COLOURS: dict[str, Colour] = {
     LEFT: (0, 140, 255),
     RIGHT: (255, 130, 0),
-    NO_HAND: (0, 190, 120),
+    NO_HAND: (225, 0, 190),
 }
 _CONTOUR: Colour = (0, 200, 150)
 # OpenCV takes points as fixed-point numbers with this many binary places.
@@ -83,7 +83,8 @@ class KeyPainter:
             fill(tinted, self._contours[pitch], HAND_COLOURS[hand])
         cv2.addWeighted(tinted, 0.65, image, 0.35, 0, image)
         for pitch, hand in keys:
-            self._label(image, pitch, hand or "?", -1.9 if is_black(pitch) else -0.7)
+            if hand:
+                self._label(image, pitch, hand, -1.9 if is_black(pitch) else -0.7)
 
     def mark_middle_c(self, image: Image) -> None:
         """Show which key is taken for middle C."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from hands2midi.arrays import Bools, Image
+from hands2midi.arrays import Bools, Floats, Image
 from hands2midi.keyboard.following import Follower
 from hands2midi.media.audio import sound_blocks
 from hands2midi.media.encoding import SOUND_HZ, write_video
@@ -12,6 +12,9 @@ from hands2midi.notes import LEFT, RIGHT, Notes
 from hands2midi.progress import Progress
 from hands2midi.rendering.drawing import KeyPainter
 from hands2midi.sync.clock import Sync
+from hands2midi.tracking.looking import Aim, View
+from hands2midi.tracking.network import HandNetwork
+from hands2midi.tracking.sighting import Sighting
 from hands2midi.tracking.tracks import Tracks
 
 _LONGEST_PX = 1280
@@ -35,11 +38,19 @@ def lit_keys(notes: Notes, sync: Sync, video_s: float) -> list[tuple[int, str]]:
     )
 
 
+def _sharpened(points: Floats, view: View, network: HandNetwork) -> Floats:
+    """Tracks hold a few frames a second; one more look puts the fingers where they are in this."""
+    expected = Sighting(points, 1, 0)
+    seen = view.look(network, Aim.at(expected))
+    same = seen.distance(expected) < 2.5 and seen.thumb_side * expected.thumb_side > 0
+    return seen.points if same and seen.presence > 0.7 else points
+
+
 def overlay_frames(
     video: Video, notes: Notes, tracks: Tracks, progress: Progress
 ) -> Iterator[tuple[float, Image]]:
     """Yield every frame with key contours, sounding keys and both hands."""
-    follower, fitted = Follower(tracks.calibration), None
+    follower, fitted, network = Follower(tracks.calibration), None, HandNetwork("lite")
     for frame in video.frames():
         image = frame.rgb(longest=_LONGEST_PX)
         if follower.follow(frame) is not fitted:
@@ -48,8 +59,9 @@ def overlay_frames(
         painter.outline(image)
         painter.light(image, lit_keys(notes, tracks.sync, frame.time_s))
         for side, track in ((LEFT, tracks.left), (RIGHT, tracks.right)):
-            if (points := track.at(frame.time_s, within_s=0.3)) is not None:
-                painter.hand(image, points, side)
+            if (points := track.at(frame.time_s, within_s=0.4)) is not None:
+                view = View(frame, fitted, follower.probe.white(frame))
+                painter.hand(image, _sharpened(points, view, network), side)
         progress("Drawing the overlay", min(frame.time_s / video.duration_s, 1))
         yield frame.time_s, image
 

@@ -17,6 +17,8 @@ _PER_KEY = 8
 _YS = (np.arange(24) + 0.5) / 24 * KEY_DEPTH
 # Frames closer together add cost and no precision.
 _MIN_STEP_S = 0.028
+# At this rate, the frames that others are built from are enough.
+_AMPLE_FPS = 45
 # In shares of the white keys' brightness: a dip changes a pixel by less, a hand by more.
 _LARGEST_DIP = 0.25
 _STILLS = 15
@@ -61,7 +63,7 @@ class KeyWatcher:
     def cues(self, start_s: float, end_s: float) -> Cues | None:
         """Watch the keys for a while; None if that stretch has next to no frames."""
         views: list[tuple[Calibration, float, Image]] = []
-        for frame in self._video.frames(start_s, end_s):
+        for frame in self._video.frames(start_s, end_s, needed=lambda _: self._video.fps < _AMPLE_FPS, rough=True):
             if views and frame.time_s - views[-1][1] < _MIN_STEP_S:
                 continue
             calibration = self._follower.follow(frame)

@@ -1,6 +1,6 @@
 """Find the hands in a frame: where they last were, and where keys are going down."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from hands2midi.tracking.looking import Aim, View
 from hands2midi.tracking.network import HandNetwork
 from hands2midi.tracking.sighting import FINGERTIPS, WRIST, Sighting
 
-_PRESENT, _SURELY_PRESENT = 0.5, 0.85
+_PRESENT, _SURELY_PRESENT = 0.5, 0.8
 # The network misplaces fingers in a crop that is further than this many keys off its hand.
 _WELL_AIMED = 1.6
 # Two sightings closer than this are one hand.
@@ -19,8 +19,8 @@ _SAME_HAND = 1.7
 _IN_REACH = 1.1
 _FORGET_S = 1.5
 _HIDDEN_S = 6.0
-# A hand that is far from the struck keys is only checked on this often.
-_IDLE_LOOK_S = 0.4
+# A hand about which there is no doubt is only checked on this often: idle, and playing.
+_IDLE_LOOK_S, _STILL_S = 0.45, 0.24
 _FAR_KEYS = 6.0
 # Sideways shift and lean of the crops tried on an unexplained key: the finger may be any of five.
 _SEARCH = ((0.0, 0.0), (-2.5, 0.45), (2.5, -0.45))
@@ -41,27 +41,31 @@ class HandFinder:
     def __init__(self) -> None:
         self._lite, self._full = HandNetwork("lite"), HandNetwork("full")
         self._known: list[_Known] = []
-        self._flip = False
+        self._looks = 0
         self._fruitless = 0
-        self._close_until_s = -np.inf
+        self._now_s = self._close_until_s = -np.inf
+
+    @property
+    def crowded(self) -> bool:
+        """Whether the hands were close together when both were last seen."""
+        return self._now_s < self._close_until_s
 
     def find(self, view: View, struck_x: Floats) -> list[Sighting]:
         """Return the hands seen in a frame, in which keys at `struck_x` go down."""
-        now_s = view.frame.time_s
-        # Every other frame is mirrored, which cancels the network's leaning toward one side.
-        self._flip = not self._flip
+        now_s = self._now_s = view.frame.time_s
         self._known = [k for k in self._known if now_s - k.seen_s < _FORGET_S and k.misses < 3]
         found: list[Sighting] = []
         resting = [known for known in self._known if self._rests(known, now_s, struck_x)]
         for known in self._known:
             if known not in resting:
-                known.misses += not _keep(found, self._settle(view, Aim.at(known.hand), found))
+                known.misses += not _keep(found, self._settle(view, self._expected(known, struck_x), found))
         searched: list[float] = []
         for x in struck_x.tolist():
-            if not _reached(found, x) and all(abs(x - other) > 3 for other in searched):
+            explained = _reached([*found, *(known.hand for known in resting)], x)
+            if not explained and all(abs(x - other) > 3 for other in searched):
                 searched.append(x)
-                self._search(view, x, found)
-        if len(found) == 1 and not resting and len(struck_x) and now_s < self._close_until_s:
+                self._search(view, x, struck_x, found)
+        if len(found) == 1 and not resting and len(struck_x) and self.crowded:
             self._look_beneath(view, found)
         if len(found) > 1:
             close = found[0].distance(found[1]) < _FAR_KEYS + 2
@@ -75,11 +79,24 @@ class HandFinder:
         self._known = [_Known(hand, now_s) for hand in found] + lost[: max(0, 2 - len(found))]
         return found
 
+    def _expected(self, known: _Known, struck_x: Floats) -> Aim:
+        """Where a hand was, moved just enough to reach the struck keys that it is nearest to."""
+        aim, gaps = Aim.at(known.hand), known.hand.gap_to(struck_x)
+        nearest = gaps <= np.min([other.hand.gap_to(struck_x) for other in self._known], axis=0)
+        own = struck_x[nearest & (gaps < _FAR_KEYS)]
+        if not len(own) or len(self._known) < 2 or self.crowded:
+            return aim
+        reach = max(2.5, np.ptp(own) / 2)
+        return replace(aim, x=float(np.clip(aim.x, own.max() - reach, own.min() + reach)))
+
     def _rests(self, known: _Known, now_s: float, struck_x: Floats) -> bool:
+        """A hand needs no look if it was just seen, is alone, and each key is under it or far."""
         others = (other.hand for other in self._known if other is not known)
+        gaps = known.hand.gap_to(struck_x)
         return (
-            now_s - known.seen_s < _IDLE_LOOK_S
-            and bool((known.hand.gap_to(struck_x) > _FAR_KEYS).all())
+            now_s - known.seen_s < (_STILL_S if (gaps < _IN_REACH).any() else _IDLE_LOOK_S)
+            and not self.crowded
+            and bool(((gaps > _FAR_KEYS) | (gaps < _IN_REACH)).all())
             and all(known.hand.distance(hand) > _FAR_KEYS + 3 for hand in others)
         )
 
@@ -90,10 +107,12 @@ class HandFinder:
             if _keep(found, self._settle(view, Aim(above.x + shift, above.y + 0.5), found)):
                 return
 
-    def _search(self, view: View, x: float, found: list[Sighting]) -> None:
+    def _search(self, view: View, x: float, struck_x: Floats, found: list[Sighting]) -> None:
         # Where search after search finds nothing, the shot is at fault; do not slow down for it.
+        chord = struck_x[np.abs(struck_x - x) < 7.5]
+        middle = np.mean([key for key in chord.tolist() if not _reached(found, key)])
         for shift, lean in _SEARCH[: 1 if self._fruitless > 8 else None]:
-            _keep(found, self._settle(view, Aim(x + shift, lean=lean), found))
+            _keep(found, self._settle(view, Aim(float(middle) + shift, lean=lean), found))
             if _reached(found, x):
                 self._fruitless = 0
                 return
@@ -102,8 +121,10 @@ class HandFinder:
     def _settle(self, view: View, aim: Aim, found: list[Sighting]) -> Sighting | None:
         """Look, and look again at what was found, until the crop sits well on a hand."""
         network, best = self._lite, None
+        # Some looks are mirrored, which cancels the network's leaning toward one side.
+        self._looks += 1
         for attempt in range(3):
-            hand = view.look(network, aim, flip=self._flip, hide=found)
+            hand = view.look(network, aim, flip=self._looks % 4 > 1, hide=found)
             better = Aim.at(hand)
             plausible = hand.presence > _PRESENT and _may_play(hand, view.calibration.hand_area)
             if plausible:

@@ -14,8 +14,8 @@ from hands2midi.media.frame import Frame
 from hands2midi.tracking.network import CROP_PX, HandNetwork
 from hands2midi.tracking.sighting import Sighting
 
-# The network wants a hand to fill about half of its crop.
-_CROP_KEYS = 13.5
+# The network is surest of a hand that fills two thirds of its crop; with half, dark skin is missed.
+_CROP_KEYS, _ROOM = 12.5, 1.55
 # The brightness that the white keys are brought to.
 _WHITE = 245.0
 # Lifting the shadows finds dark skin more often, and light skin no less.
@@ -28,7 +28,7 @@ class Aim:
     """The middle of a crop and its width, in keyboard units, and its lean in radians."""
 
     x: float
-    y: float = KEY_DEPTH + 0.7
+    y: float = KEY_DEPTH + 0.2
     lean: float = 0.0
     width: float = _CROP_KEYS
 
@@ -37,7 +37,7 @@ class Aim:
         """The crop that suits a hand that was just seen."""
         low, high = hand.points.min(axis=0), hand.points.max(axis=0)
         x, y = (low + high) / 2
-        width = np.clip(1.9 * (high - low).max(), 0.85 * _CROP_KEYS, 1.25 * _CROP_KEYS)
+        width = np.clip(_ROOM * (high - low).max(), 0.8 * _CROP_KEYS, 1.2 * _CROP_KEYS)
         return cls(x, y - 0.4, 0.8 * float(np.clip(hand.lean, -1.1, 1.1)), float(width))
 
 

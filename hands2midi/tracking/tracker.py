@@ -26,6 +26,8 @@ _SHARED_S = 0.1
 _FOLLOW_S = 0.3
 # In a longer rest they are let go, and the video is skipped.
 _REST_S, _SKIP_S = 2.0, 10.0
+# In white keys: notes further apart than this are not in one hand.
+_HANDS_APART = 8.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,17 +55,32 @@ def _moments(onset_s: Floats, key_x: Floats) -> list[_Moment]:
     return moments
 
 
+def _contested(moments: list[_Moment]) -> list[bool]:
+    """Where the exact frame matters: the notes around it do not fall into two clear hands.
+
+    Elsewhere the next frame that must be decoded anyway will do.
+    """
+    times_s, contested = [moment.time_s for moment in moments], []
+    for moment in moments:
+        near = slice(*(bisect_left(times_s, moment.time_s + lag_s) for lag_s in (-0.5, 0.5)))
+        keys = np.sort(np.concatenate([other.struck_x for other in moments[near]]))
+        clusters = np.split(keys, np.flatnonzero(np.diff(keys) > _HANDS_APART) + 1)
+        two_hands = len(clusters) > 1 and all(np.ptp(cluster) < _HANDS_APART for cluster in clusters)
+        contested.append(bool(len(moment.struck_x)) and not two_hands)
+    return contested
+
+
 def _frames_for(video: Video, moments: list[_Moment]) -> Iterator[tuple[Frame, Floats]]:
     """Yield the first frame at or after each moment, with the keys struck since the last one."""
-    times_s = [moment.time_s for moment in moments]
+    times_s, contested = [moment.time_s for moment in moments], _contested(moments)
 
     def needed(time_s: float) -> bool:
         latest = bisect_right(times_s, time_s) - 1
-        return latest >= 0 and time_s - times_s[latest] < 1 / video.fps
+        return latest >= 0 and time_s - times_s[latest] < 1 / video.fps and contested[latest]
 
     breaks = [0, *(np.flatnonzero(np.diff(times_s) > _SKIP_S) + 1).tolist(), len(moments)]
     for first, end in pairwise(breaks):
-        for frame in video.frames(times_s[first], times_s[end - 1] + 1, needed=needed):
+        for frame in video.frames(times_s[first], times_s[end - 1] + 1, needed=needed, rough=True):
             due = min(bisect_right(times_s, frame.time_s), end)
             if due > first:
                 # After a hole in the video, what was struck during it is no longer a guide.

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import cv2
@@ -143,7 +144,7 @@ class CalibrationWindow:
         return view
 
     def _magnify(self, view: Image, pixel: Floats) -> None:
-        """Show the picked place enlarged, in whichever top corner is further from it."""
+        """Show the picked place enlarged, in the corner of the pane where it hides the least."""
         zoom = _MAGNIFICATION * self.pane.scale
         shift = _LENS_PX / 2 - zoom * pixel
         matrix = np.column_stack([zoom * np.eye(2), shift])
@@ -151,8 +152,13 @@ class CalibrationWindow:
         KeyPainter(self._editor.calibration, to_canvas=lambda p: p * zoom + shift).outline(lens)
         cv2.drawMarker(lens, (_LENS_PX // 2, _LENS_PX // 2), HIGHLIGHT, cv2.MARKER_CROSS, 24)
         cv2.rectangle(lens, (0, 0), (_LENS_PX - 1, _LENS_PX - 1), HIGHLIGHT)
-        left = WIDTH - _LENS_PX if self.pane.to_window(pixel)[0] < WIDTH / 2 else 0
-        view[:_LENS_PX, left : left + _LENS_PX] = lens
+        places = np.array([*self._editor.handles().values()])
+        handles = self.pane.to_window(self._editor.calibration.projection.to_pixels(places))
+        left, top = max(
+            product((0, WIDTH - _LENS_PX), (0, PICTURE.height - _LENS_PX)),
+            key=lambda corner: np.abs(handles - corner - _LENS_PX / 2).max(axis=1).min(),
+        )
+        view[top : top + _LENS_PX, left : left + _LENS_PX] = lens
 
     def _paint_rectified(self) -> Image:
         editor, straight = self._editor, self._rectified()

@@ -63,6 +63,7 @@ def events(title: str, paint: Callable[[], Image]) -> Iterator[str | Mouse]:
 
     cv2.namedWindow(title, cv2.WINDOW_AUTOSIZE | cv2.WINDOW_GUI_NORMAL)
     try:
+        cv2.moveWindow(title, 40, 30)
         cv2.setMouseCallback(title, on_mouse)
         while True:
             cv2.imshow(title, cv2.cvtColor(paint(), cv2.COLOR_RGB2BGR))

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hands2midi.arrays import Bools, Floats
+from hands2midi.attribution.stages import SEEN_WITHIN_S
 from hands2midi.errors import InputError, SyncError
 from hands2midi.keyboard import rig
 from hands2midi.keyboard.advice import shot_advice, shows_wrists
@@ -144,7 +145,7 @@ def _warnings(video: Video, notes: Notes, tracks: Tracks) -> Iterator[str]:
         apart_s = np.minimum(
             apart_s, np.abs(track.time_s[track.around(looked_s)] - looked_s).min(0)
         )
-    if len(looked_s) and (missed := np.mean(apart_s > 0.15)) > 0.2:
+    if len(looked_s) and (missed := np.mean(apart_s > SEEN_WITHIN_S)) > 0.2:
         advice = shot_advice(tracks.calibration) or ["Check that the hands are well lit."]
         yield f"No hand was found at {missed:.0%} of the notes in {name}. {' '.join(advice)}"
     elif not shows_wrists(tracks.calibration):
