@@ -26,6 +26,18 @@ from hands2midi.rendering.scene import SKIN_TONES
 
 FILMED = ("video", "phone", "crossed", "sound")
 EXCERPT_S = 20.0
+COLUMNS = (
+    "set",
+    "notes",
+    "fused",
+    "worst take",
+    "staged",
+    "middle C",
+    "hard notes",
+    "fused on hard notes",
+    "worst sync error",
+    "longest time / length",
+)
 
 
 @dataclass(frozen=True)
@@ -57,7 +69,9 @@ def filmed(data: Path, name: str) -> Iterator[Scored]:
         notes, labels = hands2midi.read_notes(video.with_suffix(".mid")), video.with_suffix(".csv")
         about = json.loads(video.with_suffix(".json").read_text())
         truth = true_hands(notes, labels) if labels.exists() else notes.hand
-        yield watched(name, video, notes, truth, Sync(about["offset"], about["rate"], about["transpose"]))
+        yield watched(
+            name, video, notes, truth, Sync(about["offset"], about["rate"], about["transpose"])
+        )
 
 
 def performances(data: Path, pattern: str) -> Iterator[Notes]:
@@ -96,7 +110,7 @@ def music_alone(data: Path) -> Iterator[Scored]:
 
 
 def print_table(takes: list[Scored]) -> None:
-    row("set notes fused worst staged middle-C hard-notes hard-fused sync-error time/length".split())
+    row(COLUMNS)
     for group in dict.fromkeys(take.group for take in takes):
         own = [take for take in takes if take.group == group]
         truth = np.concatenate([take.truth for take in own])

@@ -23,7 +23,9 @@ from hands2midi.media.container import av
 from hands2midi.media.midi import performance_of
 from hands2midi.media.smf import serialise
 
-ENCODE = "-vf scale=1920:1080,fps=30,noise=alls=6:allf=t -c:v libx264 -preset veryfast -b:v 12M -g 60"
+ENCODE = (
+    "-vf scale=1920:1080,fps=30,noise=alls=6:allf=t -c:v libx264 -preset veryfast -b:v 12M -g 60"
+)
 
 
 def timed(*words: object) -> tuple[float, float]:
@@ -95,7 +97,7 @@ def against_decoding(loop: Loop) -> None:
         frames = sum(1 for _ in container.decode(video=0))
     bare_s = time.perf_counter() - began
     share = bare_s / loop.split(video, midi, notes)
-    print(f"Bare decoding of {frames} frames: {bare_s:.1f} s; split runs at {share:.0%} of that speed.")
+    print(f"Bare decoding of {frames} frames: {bare_s:.1f} s; split has {share:.0%} of that speed.")
 
 
 def against_stock(loop: Loop) -> None:
@@ -107,7 +109,10 @@ def against_stock(loop: Loop) -> None:
         script = Path(__file__).with_name("stock_mediapipe.py")
         command = ["uv", "run", "--quiet", "--script", script, way, video, times]
         theirs_s = float(subprocess.run(command, capture_output=True, check=True).stdout)
-        print(f"Stock MediaPipe, {way}: {theirs_s:.1f} s, {theirs_s / ours_s:.1f} times ours.", flush=True)
+        print(
+            f"Stock MediaPipe, {way}: {theirs_s:.1f} s, {theirs_s / ours_s:.1f} times ours.",
+            flush=True,
+        )
 
 
 def long_takes(loop: Loop) -> None:
@@ -125,11 +130,18 @@ def start_up(loop: Loop) -> None:
     print("28,000 notes without video: {:.1f} s, {:.0f} MB".format(*timed("split", midi)))
     video, midi, _ = loop.repeated(loop.period_s)
     timed("split", video, midi)
-    print(f"A second run, from the cache: {timed('split', video, midi, '--layout', 'casio')[0]:.2f} s")
+    print(
+        f"A second run, from the cache: {timed('split', video, midi, '--layout', 'casio')[0]:.2f} s"
+    )
 
 
 def main() -> None:
-    parts = {"decode": against_decoding, "stock": against_stock, "long": long_takes, "start": start_up}
+    parts = {
+        "decode": against_decoding,
+        "stock": against_stock,
+        "long": long_takes,
+        "start": start_up,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("parts", nargs="*", default=list(parts))

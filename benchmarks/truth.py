@@ -45,6 +45,13 @@ def print_confidence(confidence: Floats, right: Bools) -> None:
     row(["confidence", "notes", "mean confidence", "right"])
     for low, high in ((0.5, 0.7), (0.7, 0.85), (0.85, 0.95), (0.95, 0.99), (0.99, 1.01)):
         within = (confidence >= low) & (confidence < high)
-        row([f"{low} to {min(high, 1)}", within.sum(), percent(confidence[within]), percent(right[within])])
+        row(
+            [
+                f"{low} to {min(high, 1)}",
+                within.sum(),
+                percent(confidence[within]),
+                percent(right[within]),
+            ]
+        )
     least = np.argsort(confidence, kind="stable")[: len(right) // 20]
     print(f"The least confident 5% hold {(~right[least]).sum()} of {(~right).sum()} errors.")

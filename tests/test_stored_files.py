@@ -78,6 +78,7 @@ def test_notes_read_the_same_after_a_spreadsheet_saved_them(tmp_path, text, enco
     [
         ("0,1,C4,", "line 2: pitch is 'C4'"),
         ("0,1,128,", "from 0 to 127"),
+        ("#REF!,1,60,", "onset is '#REF!'"),
         ("nan,1,60,", "onset is 'nan'"),
         ("2,1,60,", "offset is before"),
         ("0,1,60,both", "hand is 'both'"),

@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -38,6 +39,19 @@ def test_offset_drift_and_transposition_are_found(render_take, true, sound):
     assert found.method == ("sound" if sound else "picture")
     assert found.transpose == true.transpose
     assert error_s(found, true, CROSSING) < 0.04
+
+
+def test_keys_that_are_down_most_of_the_time_still_give_the_sync(render_take):
+    rng, rows = np.random.default_rng(0), []
+    for pitch, hand, finger in ((48, "L", 5), (55, "L", 1), (72, "R", 1), (79, "R", 5)):
+        strikes_s = np.cumsum(rng.uniform(0.7, 1.4, 13))
+        rows += [(a, b - 0.3, pitch, hand, finger) for a, b in pairwise(strikes_s)]
+    onset, offset, pitch, hand, finger = zip(*sorted(rows), strict=True)
+    notes = Notes.of(onset, offset, pitch, hand=hand, finger=finger)
+
+    found, _ = hands2midi.synchronise(render_take(notes).video, notes)
+
+    assert error_s(found, Sync(0.8), notes) < 0.04
 
 
 def test_midi_may_start_minutes_earlier_and_run_longer(crossing):

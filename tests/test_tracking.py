@@ -15,7 +15,11 @@ SHAPES = {side: HandMotion(APART[:1], np.zeros(1), side, 0).pose(-1)[0] for side
 
 
 def seen(looks_like, x):
-    return Sighting(SHAPES[looks_like] + np.array([x - SHAPES[looks_like][9, 0], 0]), 0.95, 2.0 if looks_like == "R" else -2.0)
+    return Sighting(
+        SHAPES[looks_like] + np.array([x - SHAPES[looks_like][9, 0], 0]),
+        0.95,
+        2.0 if looks_like == "R" else -2.0,
+    )
 
 
 def test_a_side_is_decided_per_track_not_per_frame():

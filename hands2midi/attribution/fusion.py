@@ -13,7 +13,9 @@ MUSIC, USER = "music", "user"
 # At these log-odds the picture is clear: the music is told the answer instead of being asked.
 _CLEAR = 2.5
 # The music's say beside a picture, as a factor and a limit. Its habits do not fit every player.
-_MUSIC_WEIGHT, _MUSIC_LIMIT = 0.25, 3.0
+_MUSIC_WEIGHT, _MUSIC_LIMIT = 0.3, 1.5
+# Even alone, the network is twice as sure of new pieces as it should be.
+_MUSIC_ALONE = 0.5
 # The odds of a user's correction, beyond all that the decoder can hold against it.
 _CERTAIN = 120.0
 
@@ -34,21 +36,29 @@ def fused(notes: Notes, picture: Evidence | None, fixed: Texts, *, transpose: in
     order = playing_order(notes)
     keys = notes.with_columns(pitch=(notes.pitch + transpose).clip(0, 127))[order]
     seen = np.zeros(len(notes)) if picture is None else picture.odds
+    unseen = np.ones(len(notes), bool) if picture is None else picture.stage == UNSEEN
     said = _CERTAIN * ((fixed == RIGHT) * 1.0 - (fixed == LEFT))
     odds = np.where(said != 0, said, seen)[order]
     hints = np.sign(odds) * (np.abs(odds) >= _CLEAR)
     music = right_hand_odds(keys, hints) * (hints == 0)
-    if picture is not None:
-        tempered = (_MUSIC_WEIGHT * music).clip(-_MUSIC_LIMIT, _MUSIC_LIMIT)
-        music = np.where(picture.stage[order] == UNSEEN, music, tempered)
+    beside_picture = (_MUSIC_WEIGHT * music).clip(-_MUSIC_LIMIT, _MUSIC_LIMIT)
+    music = np.where(unseen[order], _MUSIC_ALONE * music, beside_picture)
     right = np.empty(len(notes))
     right[order] = right_hand_probability(keys, odds + music)
 
     hand = np.where(right > 0.5, RIGHT, LEFT)
     stage = np.full(len(notes), MUSIC)
     if picture is not None:
-        stage = np.where((picture.stage != UNSEEN) & (picture.hand == hand), picture.stage, MUSIC)
-    return _with_hands(notes, hand, np.maximum(right, 1 - right), stage, fixed)
+        stage = np.where(~unseen & (picture.hand == hand), picture.stage, MUSIC)
+    confidence = np.maximum(right, 1 - right)
+    confidence = np.where(unseen, confidence, _as_measured(confidence))
+    return _with_hands(notes, hand, confidence, stage, fixed)
+
+
+def _as_measured(confidence: Floats) -> Floats:
+    """On labelled takes, a weak picture proves weaker than it seems, and a clear one clearer."""
+    odds = np.log(confidence / np.maximum(1 - confidence, 1e-12))
+    return _probability(odds * np.minimum(0.4 + 0.22 * odds, 1.3))
 
 
 def _with_hands(notes: Notes, hand: Texts, confidence: Floats, stage: Texts, fixed: Texts) -> Notes:

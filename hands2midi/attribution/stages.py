@@ -19,6 +19,8 @@ SEEN_WITHIN_S, _NEAR_KEYS = 0.25, 3.0
 _MISTRACKED, _ABSENT = 1e-4, 1e-3
 # How long one hand usually stays over the other.
 _HIDDEN_S = 6.0
+# Hands whose middles are further apart than this do not hide each other.
+_COVERS_KEYS = 5.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,7 +65,9 @@ def _hidden_density(
     apart_s = np.abs(track.time_s[pair] - time_s)
     middle_x, other_x = (t.points[:, FINGERTIPS, 0].mean(axis=1) for t in (track, other))
     beside = middle_x[pair] - np.interp(track.time_s[pair], other.time_s, other_x)
-    hidden = np.exp(-((beside / 7) ** 4) - apart_s / _HIDDEN_S) * (1 - np.exp(-apart_s / 0.15))
+    hidden = np.exp(-((beside / _COVERS_KEYS) ** 4) - apart_s / _HIDDEN_S) * (
+        1 - np.exp(-apart_s / 0.15)
+    )
     away = key_x - np.interp(time_s, other.time_s, other_x) - 0.6 * beside
     return np.asarray(hidden * np.exp(-((away / 2.5) ** 2) / 2) / 6)
 

@@ -70,6 +70,8 @@ def _share(cell: str) -> float:
 
 
 def _text(cell: str) -> str:
+    if "\ufffd" in cell:
+        raise ValueError
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
@@ -82,7 +84,7 @@ _COLUMNS: dict[str, tuple[Callable[[str], Any], Any, str]] = {
     "hand": (lambda cell: _HANDS[cell.lower()], NO_HAND, "L, R or empty"),
     "finger": (lambda cell: _whole(cell, 0, 5), 0, "1 to 5, or empty"),
     "confidence": (_share, math.nan, "a number from 0 to 1, or empty"),
-    "stage": (_text, "", "text"),
+    "stage": (_text, "", "text that is saved as UTF-8"),
 }
 
 
@@ -113,14 +115,14 @@ def _read_row(where: str, cells: dict[str, str]) -> list[Any]:
 
 def read_notes_csv(path: Path) -> Notes:
     """Read a notes CSV in any common encoding, delimiter and letter case, sorted by onset."""
-    lines = read_text(path).split("\n")
+    lines = io.StringIO(read_text(path)).readlines()
     start, delimiter, names = _find_header(path, lines)
     reader = csv.reader(lines[start + 1 :], delimiter=delimiter, skipinitialspace=True)
     rows: list[list[Any]] = []
     try:
         for record in reader:
             cells = [cell.strip() for cell in record]
-            if not any(cells) or cells[0].startswith("#"):
+            if not any(cells):
                 continue
             where = f"{path}, line {start + 1 + reader.line_num}"
             if any(cells[len(names) :]):

@@ -19,18 +19,15 @@ MAX_TEXT_BYTES = 256 * 2**20
 
 
 def read_text(path: Path) -> str:
-    """Decode a file by its byte-order mark, else as UTF-8, else as Windows-1252."""
+    """Decode a file by its byte-order mark, else as UTF-8; other bytes become U+FFFD."""
     data = read_bytes(path, limit=MAX_TEXT_BYTES + 1)
     if len(data) > MAX_TEXT_BYTES:
         raise InputError(f"{path} is larger than {MAX_TEXT_BYTES >> 20} MB. Is it the right file?")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and b"\0" in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        # Every field that we interpret is ASCII, so a wrong code page cannot change a value.
-        text = data.decode("cp1252", errors="replace")
+    # Numbers and names of fields read alike in every code page, so none needs guessing.
+    text = data.decode(encoding, errors="replace")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -48,7 +45,9 @@ def read_json(path: Path, *, kind: str, newest: int) -> dict[str, Any]:
         raise InputError(f"{path} is not a {kind}: it holds no JSON object.")
     document = {key.strip().lower(): value for key, value in document.items()}
     version = document.get("version", 1)
-    if version not in range(1, newest + 1):
+    if str(version) not in [
+        f"{known}{end}" for known in range(1, newest + 1) for end in ("", ".0")
+    ]:
         raise InputError(
             f"{path} is a {kind} of version {version!r}, and this release reads up to "
             f"version {newest}. Update hands2midi."

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ MAX_SIDE_PX = 8192
 _READ_AHEAD_PX = 50_000_000
 # From this height on, block edges vanish when the picture is reduced, so smoothing them is wasted.
 _FINE_PX = 1000
+_STILLS = 13
 
 
 class Video:
@@ -66,7 +68,10 @@ class Video:
         `rough` frames are for measuring, not for showing, and decode faster.
         A damaged file yields what can be decoded.
         """
-        with closing(self._frames(start_s, end_s, needed, rough)) as source, ThreadPoolExecutor(1) as pool:
+        with (
+            closing(self._frames(start_s, end_s, needed, rough)) as source,
+            ThreadPoolExecutor(1) as pool,
+        ):
             count = min(max(_READ_AHEAD_PX // math.prod(self.size), 2), 24)
             ahead = deque(pool.submit(next, source, None) for _ in range(count))
             try:
@@ -87,27 +92,26 @@ class Video:
                 return next(self._frames(0, math.inf, None))
             reach_s *= 8
 
-    def stills(self, count: int, start_s: float = 0.0, end_s: float = math.inf) -> Iterator[Frame]:
-        """Yield about `count` frames from all over a stretch, key frames where there are enough."""
-        end_s = min(end_s, self.duration_s)
-        step_s = (end_s - start_s) / count
-        due = deque(start_s + step_s * (np.arange(count) + 0.5))
+    @cached_property
+    def stills(self) -> list[Frame]:
+        """A dozen frames from all over the video: key frames, where there are enough."""
+        due = deque(self.duration_s * (np.arange(_STILLS) + 0.5) / _STILLS)
+        keyframes: dict[float, Frame] = {}
         with open_container(self.path, kind="video") as container:
             stream = self._stream(container)
-            stream.thread_type = "SLICE"
-            keyframes: set[float] = set()
-            for time_s in list(due) if self._stamped else []:
+            for time_s in due if self._stamped else ():
                 self._seek(container, stream, time_s)
-                decoded = next(_decode(container, stream), None)
-                frame = None if decoded is None else self._frame(decoded, 0)
-                if frame and start_s <= frame.time_s <= end_s and frame.time_s not in keyframes:
-                    keyframes.add(frame.time_s)
-                    yield frame
-        if len(keyframes) < count / 2:
-            for frame in self.frames(start_s, end_s, needed=lambda _: False):
-                if due and frame.time_s >= due[0]:
-                    due.popleft()
-                    yield frame
+                if (decoded := next(_decode(container, stream), None)) is not None:
+                    frame = self._frame(decoded, 0)
+                    keyframes[frame.time_s] = frame
+        if len(keyframes) > _STILLS / 2:
+            return list(keyframes.values())
+        stills = []
+        for frame in self.frames(needed=lambda _: False):
+            if due and frame.time_s >= due[0]:
+                due.popleft()
+                stills.append(frame)
+        return stills or [self.frame_at(0)]
 
     def _seek(self, container: Any, stream: Any, time_s: float) -> None:
         try:
@@ -123,7 +127,11 @@ class Video:
         return Frame(decoded, time_s, self._to_stored, self.size)
 
     def _frames(
-        self, start_s: float, end_s: float, needed: Callable[[float], bool] | None, rough: bool = False
+        self,
+        start_s: float,
+        end_s: float,
+        needed: Callable[[float], bool] | None,
+        rough: bool = False,
     ) -> Generator[Frame, None, None]:
         def skippable(packet_s: float) -> bool:
             time_s = packet_s - self.start_s

@@ -60,7 +60,7 @@ def overlay_frames(
         painter.light(image, lit_keys(notes, tracks.sync, frame.time_s))
         for side, track in ((LEFT, tracks.left), (RIGHT, tracks.right)):
             if (points := track.at(frame.time_s, within_s=0.4)) is not None:
-                view = View(frame, fitted, follower.probe.white(frame))
+                view = View(frame, follower.calibration, follower.probe.white(frame))
                 painter.hand(image, _sharpened(points, view, network), side)
         progress("Drawing the overlay", min(frame.time_s / video.duration_s, 1))
         yield frame.time_s, image

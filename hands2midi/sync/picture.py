@@ -21,7 +21,6 @@ _MIN_STEP_S = 0.028
 _AMPLE_FPS = 45
 # In shares of the white keys' brightness: a dip changes a pixel by less, a hand by more.
 _LARGEST_DIP = 0.25
-_STILLS = 15
 
 
 def _levelled(strips: list[Image]) -> Floats:
@@ -29,6 +28,12 @@ def _levelled(strips: list[Image]) -> Floats:
     stack = np.array(strips, np.float32)
     white = np.percentile(stack[:, ::4, ::3], 80, axis=(1, 2)).astype(np.float32)
     return np.asarray(stack / (white[:, None, None] + 8))
+
+
+def _at_rest(strips: Floats) -> Floats:
+    """Hands and dips darken a white key, and slow music holds some keys down most of the time."""
+    usual, bright = np.percentile(strips, (50, 80), axis=0)
+    return np.asarray(np.where(usual > 0.5, bright, usual), np.float32)
 
 
 class KeyWatcher:
@@ -45,10 +50,10 @@ class KeyWatcher:
     def _usual_look(self) -> Floats | None:
         """The keys at rest, from all over the video: in one excerpt a hand may never leave."""
         grid, probe = self._calibration.projection.grid(self._xs, _YS), self._follower.probe
-        stills = [(probe.match(f), f.sample_luma(grid)) for f in self._video.stills(_STILLS)]
+        stills = [(probe.match(f), f.sample_luma(grid)) for f in self._video.stills]
         best = max((match for match, _ in stills), default=0)
         alike = [strip for match, strip in stills if match >= SAME_VIEW * best]
-        return np.asarray(np.median(_levelled(alike), axis=0)) if len(alike) >= 5 else None
+        return _at_rest(_levelled(alike)) if len(alike) >= 5 else None
 
     def _region(self, pitch: int) -> Floats:
         """A key and the gaps beside it; the back counts most, as fingers rarely hide it."""
@@ -63,7 +68,9 @@ class KeyWatcher:
     def cues(self, start_s: float, end_s: float) -> Cues | None:
         """Watch the keys for a while; None if that stretch has next to no frames."""
         views: list[tuple[Calibration, float, Image]] = []
-        for frame in self._video.frames(start_s, end_s, needed=lambda _: self._video.fps < _AMPLE_FPS, rough=True):
+        for frame in self._video.frames(
+            start_s, end_s, needed=lambda _: self._video.fps < _AMPLE_FPS, rough=True
+        ):
             if views and frame.time_s - views[-1][1] < _MIN_STEP_S:
                 continue
             calibration = self._follower.follow(frame)
@@ -88,7 +95,7 @@ class KeyWatcher:
         """How far each key moved from its usual look, frame by frame, away from moving hands."""
         strips, usual = _levelled(shot), self._usual
         if usual is None or calibration is not self._calibration:
-            usual = np.median(strips[:: max(1, len(strips) // 24)], axis=0)
+            usual = _at_rest(strips[:: max(1, len(strips) // 24)])
         unusual = np.minimum(np.abs(strips - usual), _LARGEST_DIP)
         change = np.diff(unusual, axis=0, prepend=unusual[:1])
         for index, step in enumerate(np.diff(strips, axis=0), start=1):

@@ -19,6 +19,7 @@ _SAME_HAND = 1.7
 _IN_REACH = 1.1
 _FORGET_S = 1.5
 _HIDDEN_S = 6.0
+_SCOUT_S = 1.0
 # A hand about which there is no doubt is only checked on this often: idle, and playing.
 _IDLE_LOOK_S, _STILL_S = 0.45, 0.24
 _FAR_KEYS = 6.0
@@ -43,7 +44,7 @@ class HandFinder:
         self._known: list[_Known] = []
         self._looks = 0
         self._fruitless = 0
-        self._now_s = self._close_until_s = -np.inf
+        self._now_s = self._close_until_s = self._scouted_s = -np.inf
 
     @property
     def crowded(self) -> bool:
@@ -58,7 +59,9 @@ class HandFinder:
         resting = [known for known in self._known if self._rests(known, now_s, struck_x)]
         for known in self._known:
             if known not in resting:
-                known.misses += not _keep(found, self._settle(view, self._expected(known, struck_x), found))
+                known.misses += not _keep(
+                    found, self._settle(view, self._expected(known, struck_x), found)
+                )
         searched: list[float] = []
         for x in struck_x.tolist():
             explained = _reached([*found, *(known.hand for known in resting)], x)
@@ -67,6 +70,11 @@ class HandFinder:
                 self._search(view, x, struck_x, found)
         if len(found) == 1 and not resting and len(struck_x) and self.crowded:
             self._look_beneath(view, found)
+        elif len(found) == 1 and not resting and now_s - self._scouted_s > _SCOUT_S:
+            # An idle hand strikes no key to be found by, and it matters if it is next to this one.
+            self._scouted_s, alone = now_s, Aim.at(found[0])
+            beside = Aim(alone.x - np.sign(found[0].thumb_side) * _FAR_KEYS, alone.y)
+            _keep(found, self._settle(view, beside, found))
         if len(found) > 1:
             close = found[0].distance(found[1]) < _FAR_KEYS + 2
             self._close_until_s = now_s + _HIDDEN_S * close

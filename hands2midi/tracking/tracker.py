@@ -65,7 +65,9 @@ def _contested(moments: list[_Moment]) -> list[bool]:
         near = slice(*(bisect_left(times_s, moment.time_s + lag_s) for lag_s in (-0.5, 0.5)))
         keys = np.sort(np.concatenate([other.struck_x for other in moments[near]]))
         clusters = np.split(keys, np.flatnonzero(np.diff(keys) > _HANDS_APART) + 1)
-        two_hands = len(clusters) > 1 and all(np.ptp(cluster) < _HANDS_APART for cluster in clusters)
+        two_hands = len(clusters) > 1 and all(
+            np.ptp(cluster) < _HANDS_APART for cluster in clusters
+        )
         contested.append(bool(len(moment.struck_x)) and not two_hands)
     return contested
 

@@ -27,7 +27,6 @@ from hands2midi.tracking.tracks import Tracks
 Method: TypeAlias = Literal["fused", "staged"]
 # A calibration, or the path of a rig file.
 Rig: TypeAlias = Calibration | PathLike
-_STILLS = 11
 
 
 def read_notes(path: PathLike) -> Notes:
@@ -54,7 +53,7 @@ def survey(source: Path, output: Path | None) -> tuple[Calibration, Image]:
 
 
 def _survey_video(video: Video) -> tuple[Calibration, Image]:
-    stills = [frame.rgb(longest=WORKING_PX) for frame in video.stills(_STILLS)]
+    stills = [frame.rgb(longest=WORKING_PX) for frame in video.stills]
     found = _required(find_keyboard_in_stills(stills), video.path)
     stills.sort(key=lambda still: still[::16, ::16].mean())
     return found.resized(video.size), stills[len(stills) // 2]
