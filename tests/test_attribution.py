@@ -69,6 +69,14 @@ def test_a_few_corrections_turn_their_neighbours():
     assert set(result.confidence[::6]) == {1}
 
 
+def test_a_crossing_is_not_carried_on_long_after_it_was_last_known():
+    notes = improvise(5, (11, 1), *[(-6, 7)] * 8)
+
+    result = hands2midi.attribute(notes, corrections=notes[notes.onset < 2.5])
+
+    assert (result.hand == notes.hand)[notes.onset > 8].all()
+
+
 def test_a_correction_for_no_note_is_an_error(tmp_path):
     (tmp_path / "fix.csv").write_text("onset,offset,pitch,hand\n99,100,61,L\n")
 

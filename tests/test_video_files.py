@@ -109,13 +109,11 @@ def test_a_file_cut_off_by_a_crash_is_used_as_far_as_it_goes(
 ):
     cut = tmp_path / name
     ffmpeg("-i", crossing.video, "-g", 10, *options.split(), "-c:v", "libx264", *FAST.split(), cut)
-    cut.write_bytes(cut.read_bytes()[: round(0.78 * cut.stat().st_size)])
+    cut.write_bytes(cut.read_bytes()[: round(0.88 * cut.stat().st_size)])
 
     result = hands2midi.split(cut, crossing.midi)
 
-    right = result.notes.hand == CROSSING.hand
-    assert right[CROSSING.onset < 6].all()
-    assert right[CROSSING.onset > 8.5].all()
+    assert result.notes.hand.tolist() == CROSSING.hand.tolist()
     assert result.notes.stage[-1] == "music"
     assert any("cut off" in warning and name in warning for warning in result.warnings)
 

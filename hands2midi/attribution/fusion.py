@@ -16,12 +16,26 @@ _CLEAR = 2.5
 _MUSIC_WEIGHT, _MUSIC_LIMIT = 0.3, 1.5
 # Even alone, the network is twice as sure of new pieces as it should be.
 _MUSIC_ALONE = 0.5
+_HINT_REACH_S = 4.0
 # The odds of a user's correction, beyond all that the decoder can hold against it.
 _CERTAIN = 120.0
 
 
 def _probability(odds: Floats) -> Floats:
     return 0.5 + 0.5 * np.tanh(odds / 2)
+
+
+def _music_odds(notes: Notes, hints: Floats) -> Floats:
+    """Follow the hints near them, and the music's own habits far from any: crossings end."""
+    hinted, hinted_s = right_hand_odds(notes, hints), np.sort(notes.onset[hints != 0])
+    if not len(hinted_s):
+        return hinted
+    after = np.searchsorted(hinted_s, notes.onset)
+    around_s = hinted_s[np.array([after - 1, after]).clip(0, len(hinted_s) - 1)]
+    reach = np.exp(-((np.abs(around_s - notes.onset).min(axis=0) / _HINT_REACH_S) ** 2))
+    if reach.min() > 0.99:
+        return hinted
+    return np.asarray(reach * hinted + (1 - reach) * right_hand_odds(notes, 0 * hints))
 
 
 def staged(notes: Notes, picture: Evidence, fixed: Texts) -> Notes:
@@ -40,7 +54,7 @@ def fused(notes: Notes, picture: Evidence | None, fixed: Texts, *, transpose: in
     said = _CERTAIN * ((fixed == RIGHT) * 1.0 - (fixed == LEFT))
     odds = np.where(said != 0, said, seen)[order]
     hints = np.sign(odds) * (np.abs(odds) >= _CLEAR)
-    music = right_hand_odds(keys, hints) * (hints == 0)
+    music = _music_odds(keys, hints) * (hints == 0)
     beside_picture = (_MUSIC_WEIGHT * music).clip(-_MUSIC_LIMIT, _MUSIC_LIMIT)
     music = np.where(unseen[order], _MUSIC_ALONE * music, beside_picture)
     right = np.empty(len(notes))
