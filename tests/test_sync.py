@@ -56,9 +56,9 @@ def test_keys_that_are_down_most_of_the_time_still_give_the_sync(render_take):
 
 def test_midi_may_start_minutes_earlier_and_run_longer(crossing):
     other = improvise(9, *[(-8, 5)] * 120)
-    session = joined(other, later(CROSSING, 305), later(other, 320))
+    evening = joined(other, later(CROSSING, 305), later(other, 320))
 
-    found, _ = hands2midi.synchronise(crossing.video, session)
+    found, _ = hands2midi.synchronise(crossing.video, evening)
 
     assert found.to_video(305 + 5) == pytest.approx(5.8, abs=0.04)
 

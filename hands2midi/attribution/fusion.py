@@ -16,6 +16,7 @@ _CLEAR = 2.5
 _MUSIC_WEIGHT, _MUSIC_LIMIT = 0.3, 1.5
 # Even alone, the network is twice as sure of new pieces as it should be.
 _MUSIC_ALONE = 0.5
+# About a phrase.
 _HINT_REACH_S = 4.0
 # The odds of a user's correction, beyond all that the decoder can hold against it.
 _CERTAIN = 120.0

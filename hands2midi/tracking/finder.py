@@ -17,11 +17,13 @@ _WELL_AIMED = 1.6
 _SAME_HAND = 1.7
 # A key further than this from every fingertip was struck by a hand that we have not found.
 _IN_REACH = 1.1
-_FORGET_S = 1.5
-_HIDDEN_S = 6.0
+# How long a lost hand is looked for: where it last was, and under the other.
+_FORGET_S, _HIDDEN_S = 1.5, 6.0
+# How often a lone hand's partner is looked for.
 _SCOUT_S = 1.0
 # A hand about which there is no doubt is only checked on this often: idle, and playing.
 _IDLE_LOOK_S, _STILL_S = 0.45, 0.24
+# About the width of a hand.
 _FAR_KEYS = 6.0
 # Sideways shift and lean of the crops tried on an unexplained key: the finger may be any of five.
 _SEARCH = ((0.0, 0.0), (-2.5, 0.45), (2.5, -0.45))
@@ -47,7 +49,7 @@ class HandFinder:
         self._now_s = self._close_until_s = self._scouted_s = -np.inf
 
     @property
-    def crowded(self) -> bool:
+    def _crowded(self) -> bool:
         """Whether the hands were close together when both were last seen."""
         return self._now_s < self._close_until_s
 
@@ -59,22 +61,24 @@ class HandFinder:
         resting = [known for known in self._known if self._rests(known, now_s, struck_x)]
         for known in self._known:
             if known not in resting:
-                known.misses += not _keep(
-                    found, self._settle(view, self._expected(known, struck_x), found)
-                )
+                hand = self._settle(view, self._expected(known, struck_x), found)
+                known.misses += not _keep(found, hand)
         searched: list[float] = []
         for x in struck_x.tolist():
             explained = _reached([*found, *(known.hand for known in resting)], x)
             if not explained and all(abs(x - other) > 3 for other in searched):
                 searched.append(x)
                 self._search(view, x, struck_x, found)
-        if len(found) == 1 and not resting and len(struck_x) and self.crowded:
-            self._look_beneath(view, found)
-        elif len(found) == 1 and not resting and now_s - self._scouted_s > _SCOUT_S:
-            # An idle hand strikes no key to be found by, and it matters if it is next to this one.
-            self._scouted_s, alone = now_s, Aim.at(found[0])
-            beside = Aim(alone.x - np.sign(found[0].thumb_side) * _FAR_KEYS, alone.y)
-            _keep(found, self._settle(view, beside, found))
+        if len(found) == 1 and not resting:
+            if len(struck_x) and self._crowded:
+                self._look_beneath(view, found)
+            elif now_s - self._scouted_s > _SCOUT_S:
+                self._look_beside(view, found)
+        self._remember(found, resting)
+        return found
+
+    def _remember(self, found: list[Sighting], resting: list[_Known]) -> None:
+        now_s = self._now_s
         if len(found) > 1:
             close = found[0].distance(found[1]) < _FAR_KEYS + 2
             self._close_until_s = now_s + _HIDDEN_S * close
@@ -85,14 +89,13 @@ class HandFinder:
             and all(known.hand.distance(hand) > _SAME_HAND for hand in found)
         ]
         self._known = [_Known(hand, now_s) for hand in found] + lost[: max(0, 2 - len(found))]
-        return found
 
     def _expected(self, known: _Known, struck_x: Floats) -> Aim:
         """Where a hand was, moved just enough to reach the struck keys that it is nearest to."""
         aim, gaps = Aim.at(known.hand), known.hand.gap_to(struck_x)
         nearest = gaps <= np.min([other.hand.gap_to(struck_x) for other in self._known], axis=0)
         own = struck_x[nearest & (gaps < _FAR_KEYS)]
-        if not len(own) or len(self._known) < 2 or self.crowded:
+        if not len(own) or len(self._known) < 2 or self._crowded:
             return aim
         reach = max(2.5, np.ptp(own) / 2)
         return replace(aim, x=float(np.clip(aim.x, own.max() - reach, own.min() + reach)))
@@ -103,7 +106,7 @@ class HandFinder:
         gaps = known.hand.gap_to(struck_x)
         return (
             now_s - known.seen_s < (_STILL_S if (gaps < _IN_REACH).any() else _IDLE_LOOK_S)
-            and not self.crowded
+            and not self._crowded
             and bool(((gaps > _FAR_KEYS) | (gaps < _IN_REACH)).all())
             and all(known.hand.distance(hand) > _FAR_KEYS + 3 for hand in others)
         )
@@ -115,10 +118,17 @@ class HandFinder:
             if _keep(found, self._settle(view, Aim(above.x + shift, above.y + 0.5), found)):
                 return
 
+    def _look_beside(self, view: View, found: list[Sighting]) -> None:
+        """An idle hand strikes no key to be found by, and matters if it is next to the busy one."""
+        self._scouted_s, busy = self._now_s, Aim.at(found[0])
+        beside = Aim(busy.x - np.sign(found[0].thumb_side) * _FAR_KEYS, busy.y)
+        _keep(found, self._settle(view, beside, found))
+
     def _search(self, view: View, x: float, struck_x: Floats, found: list[Sighting]) -> None:
-        # Where search after search finds nothing, the shot is at fault; do not slow down for it.
+        """Look for the hand that struck the key at `x`, in the middle of its chord."""
         chord = struck_x[np.abs(struck_x - x) < 7.5]
         middle = np.mean([key for key in chord.tolist() if not _reached(found, key)])
+        # Where search after search finds nothing, the shot is at fault; do not slow down for it.
         for shift, lean in _SEARCH[: 1 if self._fruitless > 8 else None]:
             _keep(found, self._settle(view, Aim(float(middle) + shift, lean=lean), found))
             if _reached(found, x):
