@@ -130,8 +130,8 @@ def print_table(takes: list[Scored]) -> None:
                 percent((np.where(keys >= 60, RIGHT, LEFT) == truth)[known]),
                 hard.sum(),
                 percent(fused[hard]),
-                f"{max(take.sync_error_s for take in own):.3f} s",
-                f"{max(take.share_of_length for take in own):.2f}",
+                f"{max(take.sync_error_s for take in own):.3f} s" if staged else "-",
+                f"{max(take.share_of_length for take in own):.2f}" if staged else "-",
             ]
         )
 

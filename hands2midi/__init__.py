@@ -18,24 +18,29 @@ from hands2midi.errors import (
 
 if TYPE_CHECKING:
     from hands2midi.keyboard.calibration import Calibration
+    from hands2midi.notation.options import Notation
     from hands2midi.notes import Notes
     from hands2midi.sync.clock import Sync
     from hands2midi.tracking.tracks import Tracks
     from hands2midi.workflows.batch import batch
     from hands2midi.workflows.demo import demo
     from hands2midi.workflows.jobs import Outcome
-    from hands2midi.workflows.result import Split
+    from hands2midi.workflows.result import Result, Split
+    from hands2midi.workflows.score import Engraving, score
     from hands2midi.workflows.split import split
     from hands2midi.workflows.steps import attribute, calibrate, read_notes, synchronise, track
 
 __all__ = [
     "Calibration",
     "CalibrationError",
+    "Engraving",
     "Hands2MidiError",
     "InputError",
+    "Notation",
     "Notes",
     "Outcome",
     "OutputError",
+    "Result",
     "SetupError",
     "Split",
     "Sync",
@@ -46,6 +51,7 @@ __all__ = [
     "calibrate",
     "demo",
     "read_notes",
+    "score",
     "split",
     "synchronise",
     "track",
@@ -53,17 +59,24 @@ __all__ = [
 
 _HOMES = {
     "Calibration": "keyboard.calibration",
+    "Engraving": "workflows.score",
+    "Notation": "notation.options",
     "Notes": "notes",
     "Outcome": "workflows.jobs",
+    "Result": "workflows.result",
     "Split": "workflows.result",
     "Sync": "sync.clock",
     "Tracks": "tracking.tracks",
+    "attribute": "workflows.steps",
     "batch": "workflows.batch",
+    "calibrate": "workflows.steps",
     "demo": "workflows.demo",
+    "read_notes": "workflows.steps",
+    "score": "workflows.score",
     "split": "workflows.split",
-} | dict.fromkeys(
-    ["attribute", "calibrate", "read_notes", "synchronise", "track"], "workflows.steps"
-)
+    "synchronise": "workflows.steps",
+    "track": "workflows.steps",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import hands2midi
-from hands2midi.cli.options import PATH, check_sync_options, split_options
+from hands2midi.cli.options import PATH, check_sync_options, split_options, take_notation
 from hands2midi.cli.terminal import progress_bar, warn
 
 
@@ -21,7 +21,7 @@ from hands2midi.cli.terminal import progress_bar, warn
     multiple=True,
     default=["mid"],
     metavar="EXTENSION",
-    help="mid (default), csv, mp4 for the overlay or json for the report; may be repeated.",
+    help="Any that split writes, or json for the report; may be repeated. Default: mid.",
 )
 @click.option("--jobs", type=click.IntRange(1), help="Takes at a time. Default: one per core.")
 @click.option(
@@ -39,6 +39,7 @@ def command(folder: Path, output: Path | None, **options: Any) -> None:
     from hands2midi.workflows.batch import SUMMARY_NAME
 
     check_sync_options(options)
+    options["notation"] = take_notation(options)
     output = output or folder / "split"
     with progress_bar() as progress:
         outcomes = hands2midi.batch(folder, output, progress=progress, **options)

@@ -6,21 +6,23 @@ from typing import Any
 import click
 
 import hands2midi
-from hands2midi.cli.options import PATH, check_sync_options, split_options
-from hands2midi.cli.terminal import progress_bar, warn
+from hands2midi.cli.options import (
+    PATH,
+    beside,
+    check_sync_options,
+    outputs_option,
+    split_options,
+    take_notation,
+)
+from hands2midi.cli.terminal import progress_bar, report
 
 
 @click.command("split", short_help="Give each note of a take to the hand that played it.")
 @click.argument("files", nargs=-1, required=True, type=PATH, metavar="[VIDEO] MIDI")
-@click.option(
-    "-o",
-    "--output",
-    "outputs",
-    multiple=True,
-    type=PATH,
-    metavar="FILE",
-    help="Split MIDI (.mid), notes (.csv) or an overlay video (.mp4); may be repeated. "
-    "Default: NAME-split.mid beside the MIDI.",
+@outputs_option(
+    "Split MIDI (.mid), notes (.csv), a score (.pdf, .svg, .musicxml, .mxl, .ly, .brf) or an "
+    "overlay video (.mp4)",
+    "NAME-split.mid",
 )
 @click.option("--report", type=PATH, metavar="REPORT.json", help="Write what was found as JSON.")
 @split_options
@@ -35,8 +37,8 @@ def command(files: tuple[Path, ...], outputs: tuple[Path, ...], **options: Any) 
             "Give one video and one MIDI file. For a folder of takes, use batch."
         )
     check_sync_options(options)
-    outputs = outputs or (files[-1].parent / f"{files[-1].stem}-split.mid",)
+    outputs = outputs or beside(files[-1], "-split.mid")
+    options["notation"] = take_notation(options)
     with progress_bar() as progress:
         result = hands2midi.split(*files, outputs=outputs, progress=progress, **options)
-    warn(result.warnings)
-    click.echo(result.summary())
+    report(result)

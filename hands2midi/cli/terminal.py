@@ -3,10 +3,14 @@
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 import click
 
 from hands2midi.progress import Progress, silent
+
+if TYPE_CHECKING:
+    from hands2midi.workflows.result import Result
 
 
 @contextmanager
@@ -27,6 +31,12 @@ def progress_bar() -> Iterator[Progress]:
             bar.update(int(1000 * share) - bar.n)
 
         yield show
+
+
+def report(result: "Result") -> None:
+    """Print a job's warnings and its summary."""
+    warn(result.warnings)
+    click.echo(result.summary())
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -3,13 +3,15 @@
 import os
 import secrets
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TypeAlias
 
 from hands2midi.errors import InputError, OutputError
 
 PathLike: TypeAlias = str | os.PathLike[str]
+# One file to write, or several.
+Outputs: TypeAlias = PathLike | Iterable[PathLike]
 _DRAFT = ".hands2midi-partial-"
 
 
@@ -47,6 +49,19 @@ def check_outputs(outputs: Iterable[Path], *, inputs: Iterable[Path]) -> None:
         seen.add(path.resolve())
 
 
+def output_paths(
+    outputs: Outputs, suffixes: Iterable[str], *, inputs: Iterable[Path]
+) -> list[Path]:
+    """List the outputs, refusing any that is of no known format or cannot be written."""
+    paths = [Path(p) for p in ([outputs] if isinstance(outputs, str | os.PathLike) else outputs)]
+    known = list(suffixes)
+    for path in paths:
+        if path.suffix.lower() not in known:
+            raise OutputError(f"{path} has no format that this command writes: {', '.join(known)}.")
+    check_outputs(paths, inputs=inputs)
+    return paths
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a hidden file with the same extension, which becomes `path` if the block succeeds."""
@@ -75,6 +90,13 @@ def make_folder(folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise OutputError(f"The folder {folder} cannot be made: {error.strerror}.") from error
+
+
+def write_all(files: dict[Path, bytes]) -> None:
+    """Write every file, or none."""
+    with ExitStack() as drafts:
+        for path, data in files.items():
+            drafts.enter_context(replacing(path)).write_bytes(data)
 
 
 def write_bytes(path: Path, data: bytes) -> None:

@@ -66,7 +66,9 @@ def parse_performance(data: bytes, *, name: str) -> Performance:
     """Read the bytes of a MIDI file."""
     repairs: Counter[str] = Counter()
     file = smf.parse(data, name=name, repairs=repairs)
-    struck = Counter(e.data[0] & 15 for track in file.tracks for e in track if _strikes(e.data))
+    struck = Counter(
+        e.data[0] & 15 for track in file.tracks for e in track if smf.is_strike(e.data)
+    )
     check_limits(name, notes=struck.total())
     if set(struck) == {DRUM_CHANNEL}:
         repairs["took the notes on channel 10 for keys, not drums, as there are no others"] += 1
@@ -124,10 +126,6 @@ def seconds(file: Smf, ticks: Ints) -> Floats:
     return np.asarray(starts_s[index] + (ticks - starts[index]) * tick_s[index])
 
 
-def _strikes(data: bytes) -> bool:
-    return data[0] & 0xF0 == NOTE_ON and data[2] > 0
-
-
 def _pair(file: Smf, channels: set[int]) -> tuple[list[_Stroke], dict[Place, int]]:
     """Give each release to the oldest sounding note of its key, in its own track if possible."""
     strokes: list[_Stroke] = []
@@ -139,7 +137,7 @@ def _pair(file: Smf, channels: set[int]) -> tuple[list[_Stroke], dict[Place, int
         if kind not in (NOTE_OFF, NOTE_ON, KEY_PRESSURE) or channel not in channels:
             continue
         key = (channel, data[1])
-        if _strikes(data):
+        if smf.is_strike(data):
             owners[place] = latest[key] = len(strokes)
             sounding[key].append(len(strokes))
             strokes.append(_Stroke(place))
@@ -168,10 +166,10 @@ def _release_stuck_keys(file: Smf, channels: set[int], repairs: Counter[str]) ->
         if data[0] & 0xF0 in (NOTE_ON, NOTE_OFF) and missing[key := (data[0] & 15, data[1])]:
             if down[key]:
                 holder = down[key].pop()
-                if _strikes(data):
+                if smf.is_strike(data):
                     tracks[holder].append(_release(event.tick, *key))
                     missing[key] -= 1
-            if _strikes(data):
+            if smf.is_strike(data):
                 down[key].append(track)
                 end_tick = max(end_tick, event.tick + file.ticks_per_beat)
         tracks[track].append(event)

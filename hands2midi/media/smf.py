@@ -45,6 +45,11 @@ def tempo_event(tick: int, microseconds_per_beat: int) -> Event:
     return Event(tick, TEMPO + microseconds_per_beat.to_bytes(3))
 
 
+def is_strike(data: bytes) -> bool:
+    """Whether a message starts a note."""
+    return data[0] & 0xF0 == NOTE_ON and data[2] > 0
+
+
 def looks_like_midi(head: bytes) -> bool:
     """Whether a file's first bytes hold a MIDI header, bare or in a RIFF or MacBinary wrapper."""
     return b"MThd\0\0" in head[:4096]

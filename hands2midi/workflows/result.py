@@ -39,17 +39,27 @@ def describe_sync(sync: Sync) -> str:
     return "; ".join(parts) + "."
 
 
-@dataclass(frozen=True, slots=True)
-class Split:
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Result:
+    """What every job reports: doubts about the input, what it found, and the files it wrote."""
+
+    warnings: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
+    written: tuple[Path, ...] = ()
+
+    def summary(self) -> str:
+        """A few plain lines, without the warnings."""
+        return "\n".join([*self.remarks, *(f"Wrote {path}" for path in self.written)])
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Split(Result):
     """The notes with their hands, and how they got them. Without a video there is no sync."""
 
     notes: Notes
     sync: Sync | None
     calibration: Calibration | None
-    warnings: tuple[str, ...]
-    remarks: tuple[str, ...]
     timings_s: dict[str, float]
-    written: tuple[Path, ...] = ()
 
     def report(self) -> dict[str, Any]:
         """The content of the report file."""
@@ -75,7 +85,6 @@ class Split:
             + f", {hands[NO_HAND]:,} unassigned" * bool(hands[NO_HAND])
             + f"; {self.notes.doubtful.sum():,} doubtful.",
             describe_sync(self.sync) if self.sync else "No video: hands were told from the music.",
-            *self.remarks,
-            *(f"Wrote {path}" for path in self.written),
+            Result.summary(self),
         ]
-        return "\n".join(lines)
+        return "\n".join(filter(None, lines))

@@ -1,7 +1,5 @@
 """Split a performance by hand, from its files to the files that the user asked for."""
 
-import os
-from collections.abc import Iterable
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -12,21 +10,32 @@ from hands2midi.attribution.corrections import fixed_hands
 from hands2midi.errors import InputError, OutputError
 from hands2midi.keyboard.calibration import Calibration
 from hands2midi.media.encoding import VIDEO_SUFFIXES
-from hands2midi.media.files import PathLike, check_outputs, read_bytes, replacing
+from hands2midi.media.files import (
+    Outputs,
+    PathLike,
+    check_outputs,
+    output_paths,
+    read_bytes,
+    replacing,
+)
 from hands2midi.media.layouts import Layout, split_midi
 from hands2midi.media.midi import MIDI_SUFFIXES, Performance, holds_notes, read_performance
 from hands2midi.media.tables import notes_csv, read_notes_csv
 from hands2midi.media.text import json_bytes
 from hands2midi.media.video import Video
+from hands2midi.notation.formats import SCORE_SUFFIXES, score_files
+from hands2midi.notation.options import Notation
 from hands2midi.notes import NO_HAND, Notes
 from hands2midi.progress import Progress, silent
 from hands2midi.rendering.overlay import write_overlay
 from hands2midi.workflows.result import HAND_NAMES, Split
+from hands2midi.workflows.score import describe, piano_score
 from hands2midi.workflows.sidecars import rig_beside, sync_beside
+from hands2midi.workflows.sources import Source
 from hands2midi.workflows.steps import Method, Rig, attribute, check_method
 from hands2midi.workflows.watching import Log, gather_given, watch
 
-OUTPUT_SUFFIXES = (*MIDI_SUFFIXES, ".csv", *VIDEO_SUFFIXES)
+OUTPUT_SUFFIXES = (*MIDI_SUFFIXES, ".csv", *SCORE_SUFFIXES, *VIDEO_SUFFIXES)
 # The options that mean nothing without a video.
 VIDEO_OPTIONS = ("calibration", "offset_s", "onsets_s", "transpose", "method")
 
@@ -35,7 +44,7 @@ def split(
     video: PathLike | None = None,
     midi: PathLike | None = None,
     *,
-    outputs: PathLike | Iterable[PathLike] = (),
+    outputs: Outputs = (),
     report: PathLike | None = None,
     calibration: Rig | None = None,
     offset_s: float | None = None,
@@ -47,6 +56,7 @@ def split(
     layout: str = "tracks",
     channels: tuple[int, int, int] | None = None,
     file_per_hand: bool = False,
+    notation: Notation | None = None,
     cache: bool = True,
     progress: Progress = silent,
 ) -> Split:
@@ -65,7 +75,7 @@ def split(
     if not 0 <= min_confidence <= 1:
         raise InputError("The least confidence must be from 0 to 1.")
     placing = Layout.named(layout, channels)
-    paths = [Path(p) for p in ([outputs] if isinstance(outputs, str | os.PathLike) else outputs)]
+    paths = output_paths(outputs, OUTPUT_SUFFIXES, inputs=[])
     plan = _plan(paths, file_per_hand=file_per_hand, has_video=video_path is not None)
     inputs = [midi_path, corrections, None if isinstance(calibration, Calibration) else calibration]
     inputs += [video_path, rig_beside(video_path), sync_beside(video_path)] if video_path else []
@@ -90,17 +100,18 @@ def split(
         tracks = watch(footage, notes, given, log, cached=cache, progress=progress)
     with log.timing("attribute"):
         notes = attribute(notes, tracks, method=method, corrections=fixes)
+    scores = _scores(Source.of(notes, performance, midi_path), paths, notation or Notation(), log)
     notes = notes.with_columns(
         hand=np.where(notes.confidence < min_confidence, NO_HAND, notes.hand)
     )
 
     result = Split(
-        notes,
-        tracks.sync if tracks else None,
-        tracks.calibration if tracks else None,
-        tuple(log.warnings),
-        tuple(log.remarks),
-        log.timings_s,
+        notes=notes,
+        sync=tracks.sync if tracks else None,
+        calibration=tracks.calibration if tracks else None,
+        warnings=tuple(log.warnings),
+        remarks=tuple(log.remarks),
+        timings_s=log.timings_s,
     )
     plan = [(path, only) for path, only in plan if only != NO_HAND or NO_HAND in notes.hand]
     with ExitStack() as drafts:
@@ -108,6 +119,8 @@ def split(
             draft = drafts.enter_context(replacing(path))
             if footage and tracks and path.suffix.lower() in VIDEO_SUFFIXES:
                 write_overlay(draft, footage, notes, tracks, progress)
+            elif path.suffix.lower() in scores:
+                draft.write_bytes(scores[path.suffix.lower()])
             else:
                 draft.write_bytes(_file_bytes(path, performance, notes, placing, only))
         for path in reports:
@@ -138,10 +151,6 @@ def _plan(
     plan: list[tuple[Path, str | None]] = []
     for path in paths:
         suffix = path.suffix.lower()
-        if suffix not in OUTPUT_SUFFIXES:
-            raise OutputError(
-                f"{path} has no format that split writes: {', '.join(OUTPUT_SUFFIXES)}."
-            )
         if suffix in VIDEO_SUFFIXES and not has_video:
             raise OutputError(
                 f"{path} is an overlay, which is drawn on the video. Give the video too."
@@ -164,6 +173,16 @@ def _read_corrections(path: Path, notes: Notes) -> Notes:
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     return corrections
+
+
+def _scores(source: Source, paths: list[Path], notation: Notation, log: Log) -> dict[str, bytes]:
+    """The content of each score format asked for. A score gives doubtful notes their best hand."""
+    if not (suffixes := {path.suffix.lower() for path in paths} & set(SCORE_SUFFIXES)):
+        return {}
+    with log.timing("score"):
+        written, timing = piano_score(source.with_hands(), notation)
+        log.remarks += describe(written, timing, notation)
+        return score_files(written, notation, suffixes)
 
 
 def _file_bytes(

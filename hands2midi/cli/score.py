@@ -1,0 +1,28 @@
+"""hands2midi score"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import hands2midi
+from hands2midi.cli.options import PATH, beside, notation_options, outputs_option, take_notation
+from hands2midi.cli.terminal import report
+
+
+@click.command("score", short_help="Turn a performance into a piano score.")
+@click.argument("notes", type=PATH)
+@outputs_option(
+    "Pages (.pdf, .svg), MusicXML (.musicxml, .mxl), LilyPond (.ly), braille (.brf) or "
+    "quantised MIDI (.mid)",
+    "NAME-score.pdf",
+)
+@notation_options
+def command(notes: Path, outputs: tuple[Path, ...], **options: Any) -> None:
+    """Write NOTES, a MIDI file or a notes CSV, as a score with a staff for each hand.
+
+    Hands come from the tracks, channels or hand column, or else from the music. Beats, meter and
+    key are inferred; the summary says what was found.
+    """
+    outputs = outputs or beside(notes, "-score.pdf")
+    report(hands2midi.score(notes, outputs=outputs, notation=take_notation(options)))

@@ -1,0 +1,1 @@
+"""From performed notes to notation, and a writer for each format."""

@@ -1,0 +1,135 @@
+"""Keys and spelling, on the line of fifths: F is -1, C is 0, G is 1, F sharp is 6."""
+
+import re
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from hands2midi.arrays import Floats, Ints
+from hands2midi.errors import InputError
+from hands2midi.smoothing import runs, steadiest
+
+LETTERS = "FCGDAEB"
+_SIGNS = {"": 0, "#": 1, "♯": 1, "sharp": 1, "b": -1, "♭": -1, "flat": -1}
+_KEY = re.compile(r"([a-g])[ -]?(#|♯|sharp|b|♭|flat|)[ -]?(major|maj|minor|min|m|)", re.I)
+# The share of each scale degree in common-practice music, after Albrecht and Shanahan (2013).
+_MAJOR = (0.238, 0.006, 0.111, 0.006, 0.137, 0.094, 0.016, 0.214, 0.009, 0.080, 0.008, 0.081)
+_MINOR = (0.220, 0.006, 0.104, 0.123, 0.019, 0.103, 0.012, 0.214, 0.062, 0.022, 0.061, 0.052)
+# Rows 0 to 11 are the major keys on C, C sharp and so on, and 12 to 23 the minor ones.
+_PROFILES = np.log([np.roll(shares, tonic) for shares in (_MAJOR, _MINOR) for tonic in range(12)])
+_SIGNATURES = (7 * np.arange(24) - 3 * (np.arange(24) >= 12) + 5) % 12 - 5
+# A new signature must save this many bars' worth of notes from their accidentals.
+_NEW_SIGNATURE = 7.0
+_PASSING_KEY = 7.0
+
+
+@dataclass(frozen=True, slots=True)
+class Key:
+    """A signature, in sharps, and a mode."""
+
+    fifths: int
+    minor: bool = False
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        if found := _KEY.fullmatch(text.strip()):
+            minor = found[3] != "M" and found[3].lower() in ("m", "min", "minor")
+            fifths = LETTERS.index(found[1].upper()) - 1 + 7 * _SIGNS[found[2].lower()] - 3 * minor
+            if abs(fifths) <= 7:
+                return cls(fifths, minor)
+        raise InputError(f"{text!r} is not a key with a signature. Write it like Eb or F#m.")
+
+    @property
+    def tonic(self) -> int:
+        return self.fifths + 3 * self.minor
+
+    def __str__(self) -> str:
+        letter, alter = named(self.tonic)
+        return f"{letter}{('', ' sharp', ' flat')[alter]} {'minor' if self.minor else 'major'}"
+
+
+def named(fifths: int) -> tuple[str, int]:
+    """The letter of a place on the line of fifths, and its sharps."""
+    alter, letter = divmod(fifths + 1, 7)
+    return LETTERS[letter], alter
+
+
+def _chroma(pitch: Ints, group: Ints, count: int, weight: Floats | float = 1.0) -> Floats:
+    chroma = np.zeros((count, 12))
+    np.add.at(chroma, (group, pitch % 12), weight)
+    return chroma
+
+
+def find_keys(pitch: Ints, bar: Ints, bars: int) -> list[Key]:
+    """The key of each bar. It changes only for a lasting move to a distant signature."""
+    chroma = _chroma(pitch, bar, bars)
+    shares = chroma / chroma.sum(1, keepdims=True).clip(4)
+    foreign = np.log(0.03) > _PROFILES
+    sections = runs(steadiest(shares @ foreign.T, _NEW_SIGNATURE / 2))
+    home = _key_of(pitch, bar, chroma)
+    keys = [home] * bars
+    for start, stop in sections if len(sections) > 1 else []:
+        within = (bar >= start) & (bar < stop)
+        key = _key_of(pitch[within], bar[within] - start, chroma[start:stop])
+        saved = shares[start:stop].sum(0) @ (_outside(home) - _outside(key))
+        if 1 < (key.fifths - home.fifths) % 12 < 11 and saved > _NEW_SIGNATURE / 2:
+            keys[start:stop] = [key] * (stop - start)
+    return keys
+
+
+def _outside(key: Key) -> Floats:
+    return np.asarray((7 * np.arange(12) - key.fifths + 1) % 12 > 6, float)
+
+
+def _key_of(pitch: Ints, bar: Ints, chroma: Floats) -> Key:
+    """Music leaves its key in the middle, so the opening and the close count most."""
+
+    def fit(part: Floats) -> Floats:
+        shares = np.sqrt(part).sum(0)
+        return np.asarray(_PROFILES @ shares / shares.sum())
+
+    used = chroma[chroma.any(1)]
+    edge = int(np.clip(len(used) * 40 / len(pitch), 2, 8))
+    fits = fit(used) + 0.5 * fit(used[:edge]) + 0.25 * fit(used[-edge:])
+    last_bass = pitch[-6:].min() % 12
+    best = int(np.argmax(fits + 0.12 * (np.arange(24) % 12 == last_bass)))
+    fifths = int(_SIGNATURES[best])
+    return Key(-6 if fifths == 6 and best >= 12 else fifths, best >= 12)
+
+
+def spell(pitch: Ints, beat: Ints, signature: Ints, line: Ints) -> Ints:
+    """Place each note on the line of fifths, by the passing key and by where it leads.
+
+    Notes are in time order; `beat` numbers short stretches of time, and `line` tells hands apart.
+    """
+    _, beat = np.unique(beat, return_inverse=True)
+    count = int(beat.max()) + 1
+    written = np.zeros(count, int)
+    written[beat] = signature
+    from_home = (_SIGNATURES - written[:, None] + 6) % 12 - 6
+    costs = -np.sqrt(_chroma(pitch, beat, count)) @ _PROFILES.T + 0.08 * np.abs(from_home)
+    apart = np.abs((_SIGNATURES[:, None] - _SIGNATURES + 6) % 12 - 6)
+    keys = steadiest(costs, _PASSING_KEY * (0.6 + 0.12 * apart))
+    local = written + from_home[np.arange(count), keys]
+    local = np.where(np.abs(local) > 7, local - 12 * np.sign(local), local)
+    # Minor keys raise their sixth and seventh; major ones borrow from the minor on their tonic.
+    lowest = (local + np.where(keys >= 12, -2, -3))[beat]
+    fifths = lowest + (7 * pitch - lowest) % 12
+    leads = _semitone_ahead(pitch, line)
+    scale = local[beat]
+    fifths += 12 * ((leads > 0) & (fifths <= scale - 2) & (fifths + 12 <= scale + 10))
+    fifths -= 12 * ((leads < 0) & (fifths >= scale + 7) & (keys[beat] < 12))
+    return np.asarray(fifths - 12 * (fifths > 15) + 12 * (fifths < -11))
+
+
+def _semitone_ahead(pitch: Ints, line: Ints) -> Ints:
+    """1 or -1 for a note that its hand soon follows by a semitone up or down, and not both."""
+    leads = np.zeros(len(pitch), int)
+    for rows in (np.flatnonzero(line == each) for each in np.unique(line)):
+        own, found = pitch[rows], np.zeros(len(rows), int)
+        for ahead in (3, 2, 1):
+            step = own[ahead:] - own[:-ahead]
+            found[:-ahead] = np.where(np.abs(step) == 1, step, found[:-ahead] * (abs(step) != 2))
+        leads[rows] = found
+    return leads

@@ -1,0 +1,143 @@
+"""A score as it is written. Every writer reads this, and nothing else. Times are in ticks."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from hands2midi.notation.keys import Key, named
+from hands2midi.notation.meter import Meter
+
+
+@dataclass(slots=True)
+class Head:
+    """One pitch. `row` is the performed note, and `fifths` its spelling."""
+
+    row: int
+    pitch: int
+    fifths: int
+    velocity: int = 64
+    finger: int = 0
+    tied_from: bool = False
+    tied_on: bool = False
+    shows_accidental: bool = False
+    # Added to the pitch, in steps of 25.
+    cents: int = 0
+    # On a fretted instrument; strings count from 1.
+    string: int = 0
+    fret: int = 0
+    technique: str = ""
+    # The row that this note glides into, and the one that it is reached from.
+    glides_to: int | None = None
+    glides_from: int | None = None
+
+    @property
+    def letter(self) -> str:
+        return named(self.fifths)[0]
+
+    @property
+    def alter(self) -> float:
+        return named(self.fifths)[1] + self.cents / 100
+
+    @property
+    def octave(self) -> int:
+        return (self.pitch - named(self.fifths)[1]) // 12 - 1
+
+    @property
+    def degree(self) -> int:
+        """Lines and spaces up from the C of octave 0."""
+        return 7 * self.octave + "CDEFGAB".index(self.letter)
+
+
+@dataclass(slots=True)
+class Item:
+    """A note, a chord from the bottom up, or a rest. `value` is written, `length` is counted."""
+
+    start: int
+    length: int
+    value: int
+    dots: int = 0
+    heads: list[Head] = field(default_factory=list)
+    graces: list[Head] = field(default_factory=list)
+    triplet: bool = False
+    opens_triplet: bool = False
+    closes_triplet: bool = False
+    fills_bar: bool = False
+    hidden: bool = False
+    staccato: bool = False
+    rolled: bool = False
+    # MusicXML's word for each beam, from the outermost in.
+    beams: tuple[str, ...] = ()
+
+
+class Mark(NamedTuple):
+    """A sign at a moment. An `ottava` of "0" ends one; a `pedal` is start, change or stop."""
+
+    tick: int
+    kind: Literal["clef", "ottava", "dynamic", "pedal", "chord"]
+    text: str
+
+
+@dataclass(slots=True)
+class Measure:
+    """One staff's share of a bar: one voice or two, the upper first, each filling it."""
+
+    voices: list[list[Item]]
+    marks: list[Mark] = field(default_factory=list)
+
+    def items(self) -> Iterator[Item]:
+        return (item for voice in self.voices for item in voice)
+
+
+@dataclass(slots=True)
+class Bar:
+    """Only a pickup is shorter than its meter."""
+
+    start: int
+    length: int
+    meter: Meter
+    key: Key
+    measures: list[Measure] = field(default_factory=list)
+    opens_repeat: bool = False
+    closes_repeat: bool = False
+
+    @property
+    def lead(self) -> int:
+        """How much of the meter has passed when the bar starts."""
+        return self.meter.length - self.length
+
+
+@dataclass(frozen=True, slots=True)
+class Staff:
+    """`clefs` are those it may use, the usual one first. One with a `tuning` is tablature."""
+
+    name: str
+    clefs: tuple[str, ...]
+    tuning: tuple[int, ...] = ()
+    capo: int = 0
+    program: int = 0
+
+
+@dataclass(slots=True)
+class Score:
+    """`bpm` counts notes of length `beat`. With `joined`, all staves are one player's."""
+
+    staves: list[Staff]
+    bars: list[Bar]
+    bpm: int
+    beat: int
+    title: str = ""
+    composer: str = ""
+    joined: bool = True
+
+    def number(self, index: int) -> int:
+        """A pickup is bar 0."""
+        return index + (self.bars[0].lead == 0)
+
+    def as_played(self) -> Iterator[Bar]:
+        """The bars with their repeats written out."""
+        opened = 0
+        for index, bar in enumerate(self.bars):
+            opened = index if bar.opens_repeat else opened
+            yield bar
+            if bar.closes_repeat:
+                yield from self.bars[opened : index + 1]

@@ -1,0 +1,59 @@
+"""What the user may say about a score."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from hands2midi.errors import InputError
+from hands2midi.notation.keys import Key
+from hands2midi.notation.meter import Meter, dotted, parse_value
+from hands2midi.notation.timing import Counting
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Notation:
+    """How to write a score. Whatever is None is inferred.
+
+    `beat`, `pickup` and `shortest` are fractions of a whole note, such as "3/8"; `meter` is like
+    "6/8" and `key` like "Eb" or "F#m". `bpm` counts `beat`, or else the meter's own beat.
+    """
+
+    title: str | None = None
+    composer: str = ""
+    bpm: float | None = None
+    beat: str | None = None
+    meter: str | None = None
+    key: str | None = None
+    pickup: str | None = None
+    shortest: str | None = None
+    repeats: bool = False
+    fingers: Literal["all", "editor", "none"] = "all"
+    paper: Literal["a4", "letter"] = "a4"
+    large_print: bool = False
+
+    def __post_init__(self) -> None:
+        counting(self)
+        if self.key is not None:
+            Key.parse(self.key)
+        if self.paper not in ("a4", "letter"):
+            raise InputError(f"There is no paper {self.paper!r}. Choose a4 or letter.")
+        if self.fingers not in ("all", "editor", "none"):
+            raise InputError(f"Fingers cannot be {self.fingers!r}. Choose all, editor or none.")
+
+
+def counting(notation: Notation) -> Counting:
+    """Read the options that concern time."""
+    beat, pickup, shortest = (
+        None if (text := getattr(notation, name)) is None else parse_value(text, option=name)
+        for name in ("beat", "pickup", "shortest")
+    )
+    meter = None if notation.meter is None else Meter.parse(notation.meter)
+    if notation.bpm is not None and not (math.isfinite(notation.bpm) and 15 <= notation.bpm <= 400):
+        raise InputError("The tempo must be from 15 to 400 beats a minute.")
+    if beat is not None and not (dotted(beat) and 24 <= beat <= 384):
+        raise InputError("The beat must be one note from 1/16 to 1/1, such as 1/4 or 3/8.")
+    if shortest is not None and not 6 <= shortest <= 96:
+        raise InputError("The shortest note must be from 1/64 to 1/4.")
+    if pickup is not None and pickup >= (meter or Meter(12, 8)).length:
+        raise InputError("The pickup must be shorter than a bar.")
+    return Counting(notation.bpm, beat, meter, pickup, shortest)

@@ -1,0 +1,114 @@
+"""From a performance to a piano score."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from hands2midi.media import smf
+from hands2midi.media.files import Outputs, output_paths, write_all
+from hands2midi.media.midi import MIDI_SUFFIXES
+from hands2midi.media.parts import signatures, sustain_s
+from hands2midi.notation.assembly import PIANO, Draft, assemble, draft
+from hands2midi.notation.counting import count
+from hands2midi.notation.formats import SCORE_SUFFIXES, score_files
+from hands2midi.notation.keys import Key
+from hands2midi.notation.meter import QUARTER, VALUE_NAMES, dotted
+from hands2midi.notation.model import Score
+from hands2midi.notation.options import Notation, counting
+from hands2midi.notation.timing import Timing
+from hands2midi.notes import LEFT, RIGHT, Notes
+from hands2midi.workflows.result import Result, counted
+from hands2midi.workflows.sources import NotesSource, Source
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Engraving(Result):
+    """The notes that were written, and how they were read. `bpm` counts the tempo mark's beat."""
+
+    notes: Notes
+    meter: str
+    key: str
+    bpm: int
+    bars: int
+
+
+def score(
+    notes: NotesSource, *, outputs: Outputs = (), notation: Notation | None = None
+) -> Engraving:
+    """Write a performance as a piano score, in the format of each output's extension."""
+    notation = notation or Notation()
+    source = Source.read(notes)
+    paths = output_paths(outputs, (*SCORE_SUFFIXES, *MIDI_SUFFIXES), inputs=source.inputs)
+    source = source.with_hands()
+    written, timing = piano_score(source, notation)
+    files = score_files(written, notation, (path.suffix.lower() for path in paths))
+    write_all({path: files[path.suffix.lower()] for path in paths})
+    return Engraving(
+        notes=source.notes,
+        meter=str(timing.meter),
+        key=str(written.bars[0].key),
+        bpm=written.bpm,
+        bars=len(written.bars),
+        warnings=source.warnings,
+        remarks=(*source.remarks, *describe(written, timing, notation)),
+        written=tuple(paths),
+    )
+
+
+def drafted(source: Source, notation: Notation) -> Draft:
+    """Count and spell the notes."""
+    performance = source.performance
+    grid = (performance, source.rows) if performance else None
+    timing = count(source.notes, counting(notation), grid)
+    keys = {} if notation.key is None else {0: Key.parse(notation.key)}
+    if performance and timing.source == "file" and not keys:
+        scale = QUARTER / performance.file.ticks_per_beat
+        stated = signatures(performance.file, smf.KEY)
+        # Sequencers write C major unless told otherwise.
+        if any(fifths for fifths, _ in stated.values()):
+            keys = {round(tick * scale): Key(n, bool(minor)) for tick, (n, minor) in stated.items()}
+    return draft(source.notes, timing, keys)
+
+
+def titled(notation: Notation, path: Path | None) -> Notation:
+    """Without a title, a score is named after its file."""
+    if notation.title is not None or path is None:
+        return notation
+    return replace(notation, title=path.stem.removesuffix("-split").replace("_", " "))
+
+
+def piano_score(source: Source, notation: Notation) -> tuple[Score, Timing]:
+    """Each hand on its own staff. Every note must have one."""
+    sketch = drafted(source, notation)
+    if source.performance:
+        sketch.pedal_s = sustain_s(source.performance)
+    rows = [np.flatnonzero(source.notes.hand == hand) for hand in (RIGHT, LEFT)]
+    return assemble(sketch, PIANO, rows, titled(notation, source.path)), sketch.timing
+
+
+def describe(written: Score, timing: Timing, notation: Notation) -> list[str]:
+    """Say how the music was read, and which of that was inferred."""
+    value, dots = dotted(written.beat) or (QUARTER, 0)
+    keys = [str(bar.key) for bar in written.bars]
+    keys = [key for key, before in zip(keys, ["", *keys], strict=False) if key != before]
+    first = written.bars[0]
+    pickup = f", with a pickup of {first.meter.resized(first.length)}" if first.lead else ""
+    lines = [
+        f"{counted(written.number(len(written.bars) - 1), 'bar')} of {timing.meter}{pickup}, in "
+        f"{', then '.join(keys[:4])}{' and others' * (len(keys) > 4)}, at {written.bpm} "
+        f"{'dotted ' * dots}{VALUE_NAMES[value]} notes a minute."
+    ]
+    guessed = [
+        name for name in ("bpm", "meter", "pickup", "key") if getattr(notation, name) is None
+    ]
+    how = (
+        "follow the MIDI file's own grid"
+        if timing.source == "file"
+        else "were found in the playing"
+    )
+    options = ", ".join(f"--{name}" for name in guessed)
+    lines.append(
+        f"The beats {how}." + f" Inferred, and open to correction: {options}." * bool(guessed)
+    )
+    return lines
