@@ -19,6 +19,7 @@ from hands2midi.notation.timing import Timing, to_ticks
 from hands2midi.notation.voices import Voicer
 from hands2midi.notes import Notes
 
+LOWEST_WRITTEN = 12
 PIANO = [Staff("Right hand", ("G", "F")), Staff("Left hand", ("F", "G"))]
 
 
@@ -48,6 +49,7 @@ def draft(notes: Notes, timing: Timing, keys: dict[int, Key]) -> Draft:
     fifths = spell(
         notes.pitch, (timing.onset - timing.bar_lines[0]) // timing.meter.beat, signature, line
     )
+    fifths[notes.pitch == LOWEST_WRITTEN] = 0  # As B sharp, it would fall below octave 0.
     columns = (notes.pitch, fifths, notes.velocity, notes.finger)
     heads = [Head(row, *values) for row, values in enumerate(np.column_stack(columns).tolist())]
     return Draft(notes, timing, by_bar, heads)

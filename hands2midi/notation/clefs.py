@@ -9,7 +9,7 @@ from hands2midi.smoothing import steadiest
 MIDDLE_LINES = {"G": 34, "F": 22, "G8": 27, "F8": 15}
 _OTTAVAS = {"G": (8, 15), "F": (-8,), "G8": (8,), "F8": ()}
 _SHIFTS = {0: 0, 8: 7, 15: 14, -8: -7}
-_NEW_CLEF, _NEW_OTTAVA, _IN_MID_BAR = 9.0, 5.0, 1.8
+_NEW_CLEF, _NEW_OTTAVA, _IN_MID_BAR, _UNDER_A_TIE = 9.0, 5.0, 1.8, 1e3
 _OTHER_CLEF, _UNDER_OTTAVA = 0.35, 0.8
 
 
@@ -21,7 +21,7 @@ def choose_clefs(bars: list[Bar], staff: int, clefs: tuple[str, ...]) -> None:
     states = [(clef, ottava) for clef in clefs for ottava in (0, *_OTTAVAS[clef])]
     middles = np.array([MIDDLE_LINES[clef] + _SHIFTS[ottava] for clef, ottava in states])
     upkeep = np.array(
-        [_OTHER_CLEF * (c != clefs[0]) + _UNDER_OTTAVA * abs(o) / 8 for c, o in states]
+        [_OTHER_CLEF * (c != clefs[0]) + _UNDER_OTTAVA * (o / 8) ** 2 for c, o in states]
     )
     stretches = [(bar, *stretch) for bar in bars for stretch in _stretches(bar, staff)]
     costs = np.zeros((len(stretches), len(states)))
@@ -35,7 +35,7 @@ def choose_clefs(bars: list[Bar], staff: int, clefs: tuple[str, ...]) -> None:
     prices = np.array(
         [[_NEW_CLEF * (a != c) + _NEW_OTTAVA * (b != d) for c, d in states] for a, b in states]
     )
-    ease = np.array([1 if tick == bar.start else _IN_MID_BAR for bar, tick, _ in stretches])
+    ease = np.array([_hindrance(*stretch) for stretch in stretches])
     clef, ottava = "", 0
     for (bar, tick, _), state in zip(stretches, steadiest(costs, prices, ease=ease), strict=True):
         marks = bar.measures[staff].marks
@@ -49,6 +49,13 @@ def choose_clefs(bars: list[Bar], staff: int, clefs: tuple[str, ...]) -> None:
     if ottava:
         last = bars[-1]
         last.measures[staff].marks.append(Mark(last.start + last.length, "ottava", "0"))
+
+
+def _hindrance(bar: Bar, tick: int, items: list[Item]) -> float:
+    """A tie across a change would join two different lines of the staff."""
+    if any(head.tied_from for item in items if item.start == tick for head in item.heads):
+        return _UNDER_A_TIE
+    return 1 if tick == bar.start else _IN_MID_BAR
 
 
 def _stretches(bar: Bar, staff: int) -> list[tuple[int, list[Item]]]:

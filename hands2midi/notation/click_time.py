@@ -18,7 +18,7 @@ from hands2midi.notes import Notes
 _STEPS = (QUARTER, EIGHTH, QUARTER // 3, SIXTEENTH, QUARTER // 6, QUARTER // 8)
 # How tightly strokes must gather on a grid, from 0 to 1, and how far beyond chance.
 _GATHERED, _BEYOND_CHANCE = 0.62, 9.0
-_PLAYED_SPREAD_S, _EXACT_SPREAD = 0.022, 0.7
+_STEADIEST_S, _EXACT_SPREAD = 0.01, 0.7
 _COMMON_TIME = Meter(4, 4)
 
 
@@ -55,7 +55,7 @@ def count_by_file(
         origin = next((t for t, m in changes.items() if m == meter), 0) % pulse
         ticks = _snapped(onset - origin, pulse, grids, _EXACT_SPREAD) + origin
     else:
-        ticks = _snapped(at - lag, pulse, grids, _PLAYED_SPREAD_S / tick_s)[strokes.of_note]
+        ticks = _snapped(at - lag, pulse, grids, _spread(at - lag, tick_s))[strokes.of_note]
     release = release - lag
     if not stated:
         return Timing(ticks, release, np.zeros(0, int), [], meter, tick_s, "file", exact)
@@ -101,6 +101,12 @@ def _lag(at: Floats) -> float | None:
     return None
 
 
+def _spread(at: Floats, tick_s: float) -> float:
+    """By how many ticks this player usually misses the click."""
+    miss = np.abs((at + SIXTEENTH / 2) % SIXTEENTH - SIXTEENTH / 2)
+    return float(max(1.5 * np.median(miss), _STEADIEST_S / tick_s))
+
+
 def _snapped(at: Floats, pulse: int, grids: dict[tuple[int, ...], float], spread: float) -> Ints:
     """Give each pulse the simplest division that fits its onsets."""
     steps = np.array([pulse // prod(grid) for grid in grids])
@@ -111,7 +117,9 @@ def _snapped(at: Floats, pulse: int, grids: dict[tuple[int, ...], float], spread
     np.add.at(costs, owner, 3 * np.log1p(((snapped - at[:, None]) / spread) ** 2 / 5))
     merged = (np.diff(snapped, axis=0) == 0) & (np.diff(at) > 3 * spread)[:, None]
     np.add.at(costs, owner[1:], 3.0 * merged)
-    costs += np.log(pulse / steps) - np.log(list(grids.values()))
+    # A finer grid fits by chance more often, once for each onset.
+    costs += np.bincount(owner).clip(1, 4)[:, None] * np.log(pulse / steps)
+    costs -= np.log(list(grids.values()))
     return np.maximum.accumulate(snapped[np.arange(len(at)), costs.argmin(1)[owner]].astype(int))
 
 

@@ -28,7 +28,7 @@ _SAME_GRID = 0.7
 # The chance of an onset on the pulse, between pulses, and on a grid's finest level.
 _ON_PULSE, _ON_COARSE, _ON_FINEST = 0.93, 0.85, 0.75
 # Where triplets are the exception they come whole; long and short alone is a dotted rhythm.
-_IN_RARE_TRIPLET = 0.97
+_GAP_IN_TRIPLET = 0.2
 _ANOTHER_SILENT_PULSE = 0.35
 
 
@@ -55,10 +55,9 @@ class Rhythms:
             [np.select([d == 0, d == d.max()], [_ON_PULSE, _ON_FINEST], _ON_COARSE) for d in depths]
         )
         rare = np.array([3 in each and share < 0.1 for each, share in grids.items()])
-        struck = np.where(rare[grid], _IN_RARE_TRIPLET, struck)
         same = grid[:, None] == grid
         later = same & (place[:, None] < place)
-        silent = np.log1p(-struck)
+        silent = np.log1p(-struck) + np.log(_GAP_IN_TRIPLET) * rare[grid]
         silent_before, silent_after = silent @ later, later @ silent
         within = later * struck * np.exp(silent_before - (silent_before + silent)[:, None])
         onward = (_SAME_GRID * same + (1 - _SAME_GRID) * shares[grid]) * struck

@@ -20,7 +20,7 @@ _MINOR = (0.220, 0.006, 0.104, 0.123, 0.019, 0.103, 0.012, 0.214, 0.062, 0.022, 
 _PROFILES = np.log([np.roll(shares, tonic) for shares in (_MAJOR, _MINOR) for tonic in range(12)])
 _SIGNATURES = (7 * np.arange(24) - 3 * (np.arange(24) >= 12) + 5) % 12 - 5
 # A new signature must save this many bars' worth of notes from their accidentals.
-_NEW_SIGNATURE = 7.0
+_NEW_SIGNATURE = 2.5
 _PASSING_KEY = 7.0
 
 
@@ -66,14 +66,14 @@ def find_keys(pitch: Ints, bar: Ints, bars: int) -> list[Key]:
     chroma = _chroma(pitch, bar, bars)
     shares = chroma / chroma.sum(1, keepdims=True).clip(4)
     foreign = np.log(0.03) > _PROFILES
-    sections = runs(steadiest(shares @ foreign.T, _NEW_SIGNATURE / 2))
+    sections = runs(steadiest(shares @ foreign.T, _NEW_SIGNATURE))
     home = _key_of(pitch, bar, chroma)
     keys = [home] * bars
     for start, stop in sections if len(sections) > 1 else []:
         within = (bar >= start) & (bar < stop)
         key = _key_of(pitch[within], bar[within] - start, chroma[start:stop])
         saved = shares[start:stop].sum(0) @ (_outside(home) - _outside(key))
-        if 1 < (key.fifths - home.fifths) % 12 < 11 and saved > _NEW_SIGNATURE / 2:
+        if 1 < (key.fifths - home.fifths) % 12 < 11 and saved > _NEW_SIGNATURE:
             keys[start:stop] = [key] * (stop - start)
     return keys
 

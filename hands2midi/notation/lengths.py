@@ -88,15 +88,14 @@ class Lengths:
 
 
 def full_releases(timing: Timing) -> Floats:
-    """Undo the share by which a notation program shortens every note."""
+    """Undo the share, or the fixed gap, by which a notation program shortens every note."""
     starts = np.unique(timing.onset)
     held = timing.release - timing.onset
     following = starts[np.searchsorted(starts, timing.release - 0.3).clip(0, len(starts) - 1)]
     shares = held / (following - timing.onset).clip(1)
-    shares = shares[(shares > 0.78) & (shares <= 1.001)]
-    gate = float(np.median(shares)) if len(shares) > len(held) / 3 else 1.0
-    scaled = timing.onset + held / gate
-    # Some shorten by a fixed gap instead, which a long note would overshoot by scaling.
-    return np.asarray(
-        np.where((timing.release <= following + 0.3) & (scaled > following), following, scaled)
-    )
+    legato = (shares > 0.78) & (shares <= 1.001)
+    if legato.sum() <= len(held) / 3:
+        return timing.release
+    scaled = timing.onset + held / np.median(shares[legato])
+    extended = timing.release + np.median((following - timing.release)[legato])
+    return np.asarray(max(extended, scaled, key=lambda ends: np.isin(ends.round(), starts).sum()))

@@ -118,7 +118,8 @@ class NoteWriter:
             if index == 0:
                 inner += "".join(tag("beam", b, number=n) for n, b in enumerate(item.beams, 1))
                 signs += tuplet + tag("articulations", tag("staccato")) * item.staccato
-            signs += tag("arpeggiate") * item.rolled + self._technical(head, stem)
+            # MuseScore 3 complains of a roll without a direction.
+            signs += tag("arpeggiate", direction="up") * item.rolled + self._technical(head, stem)
             yield self._note(head, inner, signs)
 
     def _note(self, head: Head, inner: str, signs: str) -> str:
@@ -150,4 +151,4 @@ class NoteWriter:
 
 def _pitch(head: Head) -> str:
     alter = tag("alter", f"{head.alter:g}") if head.alter else ""
-    return tag("pitch", tag("step", head.letter) + alter + tag("octave", max(head.octave, 0)))
+    return tag("pitch", tag("step", head.letter) + alter + tag("octave", head.octave))

@@ -39,7 +39,13 @@ def svg_pages(score: Score, notation: Notation) -> list[str]:
     toolkit.setOptions(
         {f"pageMargin{side}": round(_MARGIN_MM * per_mm) for side in sides}
         | {"pageWidth": width, "pageHeight": height, "footer": "none", "svgViewBox": True}
-        | {"justifyVertically": True, "spacingSystem": 8, "spacingStaff": 10, "xmlIdSeed": 1}
+        | {
+            "justifyVertically": True,
+            "spacingLinear": 0.29,
+            "spacingSystem": 8,
+            "spacingStaff": 10,
+            "xmlIdSeed": 1,
+        }
         | {"inputFrom": "musicxml", "svgFormatRaw": True, "pedalStyle": "line"}
     )
     toolkit.loadData(musicxml(score).decode())

@@ -110,7 +110,7 @@ def choose_meter(grouping: Grouping) -> tuple[Meter, float]:
     if beat_s > 1.3:
         return Meter(2, 2), beat_s
     alike = grouping.alike
-    in_fours = 4 * beat < len(alike) and alike[4 * beat] > 0.75 * alike[2 * beat]
+    in_fours = alike[4 * beat :: 4 * beat][:2].max(initial=-np.inf) > 0.5 * alike[2 * beat]
     return Meter(4 if in_fours else 2, 4), beat_s
 
 

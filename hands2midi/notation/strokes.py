@@ -10,6 +10,8 @@ from hands2midi.notes import LEFT, RIGHT, Notes
 
 # Closer notes are heard as one chord; wider spreads are left to the pulse tracker.
 _TOGETHER_S, _WIDEST_S = 0.035, 0.07
+# A rolled chord rises in quick leaps, and its notes are held.
+_ROLL_STEP_S, _ROLL_HELD_S = 0.075, 0.3
 _NEIGHBOURS = 8
 
 
@@ -40,7 +42,7 @@ class Strokes:
     @classmethod
     def of(cls, notes: Notes) -> Self:
         """Group notes, which must be sorted by onset."""
-        of_note = _group(notes.onset)
+        of_note = _group(notes)
         first = np.flatnonzero(np.diff(of_note, prepend=-1))
         count = np.bincount(of_note)
         time_s = np.bincount(of_note, notes.onset) / count
@@ -61,10 +63,15 @@ class Strokes:
         )
 
 
-def _group(onset_s: Floats) -> Ints:
+def _group(notes: Notes) -> Ints:
+    rolls_on = (
+        (np.diff(notes.onset) < _ROLL_STEP_S)
+        & (np.diff(notes.pitch) > 2)
+        & (np.minimum(notes.offset[:-1], notes.offset[1:]) > notes.onset[1:] + _ROLL_HELD_S)
+    )
     groups, number, began, last = [], -1, -np.inf, -np.inf
-    for now in onset_s.tolist():
-        if now - last > _TOGETHER_S or now - began > _WIDEST_S:
+    for now, rolled in zip(notes.onset.tolist(), [False, *rolls_on], strict=True):
+        if not rolled and (now - last > _TOGETHER_S or now - began > _WIDEST_S):
             number, began = number + 1, now
         groups.append(number)
         last = now

@@ -9,8 +9,9 @@ from hands2midi.media import smf
 from hands2midi.media.files import Outputs, output_paths, write_all
 from hands2midi.media.midi import MIDI_SUFFIXES
 from hands2midi.media.parts import signatures, sustain_s
-from hands2midi.notation.assembly import PIANO, Draft, assemble, draft
+from hands2midi.notation.assembly import LOWEST_WRITTEN, PIANO, Draft, assemble, draft
 from hands2midi.notation.counting import count
+from hands2midi.notation.finger_marks import unforeseeable
 from hands2midi.notation.formats import SCORE_SUFFIXES, score_files
 from hands2midi.notation.keys import Key
 from hands2midi.notation.meter import QUARTER, VALUE_NAMES, dotted
@@ -50,7 +51,7 @@ def score(
         key=str(written.bars[0].key),
         bpm=written.bpm,
         bars=len(written.bars),
-        warnings=source.warnings,
+        warnings=(*source.warnings, *too_low(source)),
         remarks=(*source.remarks, *describe(written, timing, notation)),
         written=tuple(paths),
     )
@@ -68,7 +69,16 @@ def drafted(source: Source, notation: Notation) -> Draft:
         # Sequencers write C major unless told otherwise.
         if any(fifths for fifths, _ in stated.values()):
             keys = {round(tick * scale): Key(n, bool(minor)) for tick, (n, minor) in stated.items()}
-    return draft(source.notes, timing, keys)
+    notes = source.notes
+    shown = unforeseeable(notes) if notation.fingers == "editor" else notation.fingers == "all"
+    pitch = notes.pitch + 12 * (notes.pitch < LOWEST_WRITTEN)
+    return draft(notes.with_columns(pitch=pitch, finger=notes.finger * shown), timing, keys)
+
+
+def too_low(source: Source) -> list[str]:
+    """Warn of notes below the lowest octave that has a name."""
+    low = int((source.notes.pitch < LOWEST_WRITTEN).sum())
+    return [f"{source.name}: wrote {counted(low, 'note')} below C 0 an octave higher."] * bool(low)
 
 
 def titled(notation: Notation, path: Path | None) -> Notation:

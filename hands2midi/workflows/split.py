@@ -29,7 +29,7 @@ from hands2midi.notes import NO_HAND, Notes
 from hands2midi.progress import Progress, silent
 from hands2midi.rendering.overlay import write_overlay
 from hands2midi.workflows.result import HAND_NAMES, Split
-from hands2midi.workflows.score import describe, piano_score
+from hands2midi.workflows.score import describe, piano_score, too_low
 from hands2midi.workflows.sidecars import rig_beside, sync_beside
 from hands2midi.workflows.sources import Source
 from hands2midi.workflows.steps import Method, Rig, attribute, check_method
@@ -182,6 +182,7 @@ def _scores(source: Source, paths: list[Path], notation: Notation, log: Log) -> 
     with log.timing("score"):
         written, timing = piano_score(source.with_hands(), notation)
         log.remarks += describe(written, timing, notation)
+        log.warnings += too_low(source)
         return score_files(written, notation, suffixes)
 
 
