@@ -17,6 +17,7 @@ from hands2midi.errors import (
 )
 
 if TYPE_CHECKING:
+    from hands2midi.fingering.limits import Difficulty
     from hands2midi.keyboard.calibration import Calibration
     from hands2midi.notation.options import Notation
     from hands2midi.notes import Notes
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from hands2midi.tracking.tracks import Tracks
     from hands2midi.workflows.batch import batch
     from hands2midi.workflows.demo import demo
+    from hands2midi.workflows.finger import Fingering, finger
     from hands2midi.workflows.jobs import Outcome
     from hands2midi.workflows.result import Result, Split
     from hands2midi.workflows.score import Engraving, score
@@ -33,7 +35,9 @@ if TYPE_CHECKING:
 __all__ = [
     "Calibration",
     "CalibrationError",
+    "Difficulty",
     "Engraving",
+    "Fingering",
     "Hands2MidiError",
     "InputError",
     "Notation",
@@ -50,6 +54,7 @@ __all__ = [
     "batch",
     "calibrate",
     "demo",
+    "finger",
     "read_notes",
     "score",
     "split",
@@ -59,7 +64,9 @@ __all__ = [
 
 _HOMES = {
     "Calibration": "keyboard.calibration",
+    "Difficulty": "fingering.limits",
     "Engraving": "workflows.score",
+    "Fingering": "workflows.finger",
     "Notation": "notation.options",
     "Notes": "notes",
     "Outcome": "workflows.jobs",
@@ -71,6 +78,7 @@ _HOMES = {
     "batch": "workflows.batch",
     "calibrate": "workflows.steps",
     "demo": "workflows.demo",
+    "finger": "workflows.finger",
     "read_notes": "workflows.steps",
     "score": "workflows.score",
     "split": "workflows.split",

@@ -25,7 +25,9 @@ class Notes:
 
     Times are seconds and pitches are MIDI numbers, both as in the source file. `hand` is "L", "R"
     or empty; `finger` is 1 (thumb) to 5, or 0 if unknown; `confidence` is the probability that the
-    hand is right, or NaN; `stage` names the evidence that decided the hand.
+    hand is right, or NaN; `stage` names the evidence that decided the hand. On a fretted
+    instrument, `string` counts from 1, or is 0 if unknown; `fret` is -1 if unknown; and `finger` is
+    1 (index) to 4, 5 for a tap by the other hand, or 0 for none.
     """
 
     onset: Floats
@@ -36,6 +38,8 @@ class Notes:
     finger: Ints
     confidence: Floats
     stage: Texts
+    string: Ints
+    fret: Ints
 
     def __post_init__(self) -> None:
         for name, kind in _KINDS.items():
@@ -56,10 +60,13 @@ class Notes:
         finger: ArrayLike = 0,
         confidence: ArrayLike = np.nan,
         stage: ArrayLike = "",
+        string: ArrayLike = 0,
+        fret: ArrayLike = -1,
     ) -> Self:
         """Make a table from sequences; a single value fills its whole column."""
         columns: tuple[Any, ...] = (onset, offset, pitch, velocity, hand, finger, confidence, stage)
-        return cls(*columns)
+        place: tuple[Any, ...] = (string, fret)
+        return cls(*columns, *place)
 
     def __len__(self) -> int:
         return len(self.onset)
@@ -86,6 +93,8 @@ _KINDS: dict[str, type] = {
     "finger": np.int64,
     "confidence": np.float64,
     "stage": np.str_,
+    "string": np.int64,
+    "fret": np.int64,
 }
 
 

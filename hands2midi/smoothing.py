@@ -30,4 +30,4 @@ def steadiest(costs: Floats, change: Floats | float, *, ease: Floats | None = No
 def runs(labels: Ints) -> list[tuple[int, int]]:
     """The start and stop of each stretch of equal labels."""
     edges = [0, *(np.flatnonzero(np.diff(labels)) + 1).tolist(), len(labels)]
-    return list(pairwise(edges))
+    return list(pairwise(edges)) if len(labels) else []

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from hands2midi.arrays import Texts
 from hands2midi.errors import InputError
 from hands2midi.notes import NO_HAND, Notes, pitch_name
 
@@ -10,13 +9,14 @@ from hands2midi.notes import NO_HAND, Notes, pitch_name
 _SAME_ONSET_S = 0.05
 
 
-def fixed_hands(notes: Notes, corrections: Notes) -> Texts:
-    """Return the hand that the user gave each note, or a blank; a stray row is an error."""
-    fixed = np.full(len(notes), NO_HAND, "U1")
-    corrections = corrections[corrections.hand != NO_HAND]
-    for pitch in np.unique(corrections.pitch).tolist():
-        rows, own = np.flatnonzero(notes.pitch == pitch), corrections[corrections.pitch == pitch]
-        for onset_s, hand in zip(own.onset.tolist(), own.hand.tolist(), strict=True):
+def corrected(notes: Notes, corrections: Notes | None) -> Notes:
+    """The notes with only the hands and fingers that the user gave; a stray row is an error."""
+    hands, fingers = np.full(len(notes), NO_HAND, "U1"), np.zeros(len(notes), int)
+    given = notes[:0] if corrections is None else corrections
+    given = given[(given.hand != NO_HAND) | (given.finger > 0)]
+    for pitch in np.unique(given.pitch).tolist():
+        rows, own = np.flatnonzero(notes.pitch == pitch), given[given.pitch == pitch]
+        for onset_s, hand, finger in zip(own.onset.tolist(), own.hand, own.finger, strict=True):
             apart_s = np.abs(notes.onset[rows] - onset_s)
             near = np.flatnonzero(apart_s <= _SAME_ONSET_S)
             if not len(near):
@@ -25,6 +25,7 @@ def fixed_hands(notes: Notes, corrections: Notes) -> Texts:
                     "Use the onsets and pitches of its notes CSV."
                 )
             # Of two notes in unison, a second row takes the second; otherwise the last row wins.
-            taken = fixed[rows[near]] != NO_HAND
-            fixed[rows[near[np.lexsort((taken, apart_s[near].round(3)))[0]]]] = hand
-    return fixed
+            taken = (hands[rows[near]] != NO_HAND) | (fingers[rows[near]] > 0)
+            row = rows[near[np.lexsort((taken, apart_s[near].round(3)))[0]]]
+            hands[row], fingers[row] = hand, finger
+    return notes.with_columns(hand=hands, finger=fingers)

@@ -61,6 +61,13 @@ def take_notation(options: dict[str, Any]) -> "hands2midi.Notation":
         raise click.UsageError(str(error)) from error
 
 
+profile_option = click.option(
+    "--profile",
+    default="medium",
+    metavar="HAND",
+    help="A hand profile file (.toml), or child, small, medium (default) or large.",
+)
+
 page_options = _group(
     click.option("--title", help="The score's title. Default: the input's name."),
     click.option("--composer", default="", help="The name under the title."),
@@ -130,7 +137,7 @@ split_options = _group(
         "--corrections",
         type=PATH,
         metavar="NOTES.csv",
-        help="Keep the hands in this notes CSV, and let the notes around them follow.",
+        help="Keep the hands and fingers in this notes CSV, and let the notes around them follow.",
     ),
     click.option(
         "--min-confidence",

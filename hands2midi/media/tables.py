@@ -38,7 +38,7 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[str | float]]) -> b
 
 def notes_csv(notes: Notes) -> bytes:
     """Format notes as a notes CSV."""
-    columns = (
+    columns = [
         notes.onset.round(6).tolist(),
         notes.offset.round(6).tolist(),
         notes.pitch.tolist(),
@@ -47,8 +47,11 @@ def notes_csv(notes: Notes) -> bytes:
         [finger or "" for finger in notes.finger.tolist()],
         ["" if math.isnan(value) else round(value, 3) for value in notes.confidence.tolist()],
         notes.stage.tolist(),
-    )
-    return csv_bytes(list(_COLUMNS), zip(*columns, strict=True))
+    ]
+    if notes.string.any() or (notes.fret >= 0).any():
+        columns.append([string or "" for string in notes.string.tolist()])
+        columns.append(["" if fret < 0 else fret for fret in notes.fret.tolist()])
+    return csv_bytes(list(_COLUMNS)[: len(columns)], zip(*columns, strict=True))
 
 
 def _number(cell: str, low: float, high: float) -> float:
@@ -85,6 +88,8 @@ _COLUMNS: dict[str, tuple[Callable[[str], Any], Any, str]] = {
     "finger": (lambda cell: _whole(cell, 0, 5), 0, "1 to 5, or empty"),
     "confidence": (_share, math.nan, "a number from 0 to 1, or empty"),
     "stage": (_text, "", "text that is saved as UTF-8"),
+    "string": (lambda cell: _whole(cell, 0, 16), 0, "1 to 16, or empty"),
+    "fret": (lambda cell: _whole(cell, 0, 36), -1, "0 to 36, or empty"),
 }
 
 

@@ -1,6 +1,6 @@
 """Put a score together from timed notes."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -33,6 +33,7 @@ class Draft:
     heads: list[Head]
     pedal_s: Floats = field(default_factory=lambda: np.zeros((0, 2)))
     symbols: list[Mark] = field(default_factory=list)
+    rolled: Set[int] = frozenset()
 
 
 def draft(notes: Notes, timing: Timing, keys: dict[int, Key]) -> Draft:
@@ -68,9 +69,10 @@ def assemble(
     )
     voicer = Voicer(notes, timing, damped, voices=voices)
     parts = [voicer.voices(own) for own in rows]
-    bars = _bars(
-        source, [chord for part in parts for voice in part for chord in voice], given.pickup
-    )
+    chords = [chord for part in parts for voice in part for chord in voice]
+    for chord in chords:
+        chord.rolled |= len(source.rolled & set(chord.rows)) > 1
+    bars = _bars(source, chords, given.pickup)
     for part in parts:
         fill(bars, part, source.heads)
     end = bars[-1].start + bars[-1].length

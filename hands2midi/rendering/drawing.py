@@ -73,18 +73,20 @@ class KeyPainter:
         """Draw every key's contour."""
         draw_lines(image, self._contours.values(), _CONTOUR, closed=True)
 
-    def light(self, image: Image, keys: Iterable[tuple[int, str]]) -> None:
-        """Tint keys in their hand's colour, and letter them."""
-        keys = [(pitch, hand) for pitch, hand in keys if pitch in self._contours]
+    def light(self, image: Image, keys: Iterable[tuple[int, str, int]]) -> None:
+        """Tint keys in their hand's colour, and mark them with its letter and the finger."""
+        keys = [key for key in keys if key[0] in self._contours]
         if not keys:
             return
         tinted = image.copy()
-        for pitch, hand in keys:
+        for pitch, hand, _ in keys:
             fill(tinted, self._contours[pitch], HAND_COLOURS[hand])
         cv2.addWeighted(tinted, 0.65, image, 0.35, 0, image)
-        for pitch, hand in keys:
+        for pitch, hand, finger in keys:
             if hand:
-                self._label(image, pitch, hand, -1.9 if is_black(pitch) else -0.7)
+                self._label(
+                    image, pitch, f"{hand}{finger or ''}", -1.9 if is_black(pitch) else -0.7
+                )
 
     def mark_middle_c(self, image: Image) -> None:
         """Show which key is taken for middle C."""

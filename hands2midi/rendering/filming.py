@@ -9,11 +9,11 @@ import numpy as np
 
 from hands2midi.arrays import Image
 from hands2midi.keyboard.calibration import Calibration
-from hands2midi.media.encoding import SOUND_HZ, write_video
+from hands2midi.media.encoding import write_video
 from hands2midi.media.files import replacing
 from hands2midi.notes import Notes
 from hands2midi.rendering.scene import SKIN_TONES, Scene
-from hands2midi.rendering.synthesis import synthesise
+from hands2midi.rendering.synthesis import PIANO, synthesise, tones_of
 from hands2midi.sync.clock import Sync
 
 
@@ -109,9 +109,6 @@ class Take:
     def write(self, path: Path, *, duration_s: float | None = None, sound: bool = False) -> None:
         """Save the take as a video that ends a little after the last note, unless told when."""
         duration_s = duration_s or float(self._heard.offset.max()) + 0.6
-        blocks = None
-        if sound:
-            samples = synthesise(self._heard, duration_s=duration_s, rate_hz=SOUND_HZ)
-            blocks = np.array_split(np.stack([samples, samples]), int(10 * duration_s) + 1, axis=1)
+        blocks = synthesise(tones_of(self._heard), PIANO, duration_s=duration_s) if sound else None
         with replacing(path) as draft:
             write_video(draft, self.frames(duration_s), fps=self._camera.fps, sound=blocks)

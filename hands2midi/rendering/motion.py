@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hands2midi.arrays import Floats, Ints
+from hands2midi.arrays import Floats
 from hands2midi.attribution.features import CHORD_S
 from hands2midi.keyboard.geometry import KEY_DEPTH, is_black
 from hands2midi.notes import RIGHT, Notes
@@ -14,6 +14,11 @@ _WRIST = np.array([0.15, 6.6])
 _SHIFT_S, _REACH_S, _LIFT_S = 0.22, 0.09, 0.07
 # A finger lets go of a held key once the hand has moved on by this many keys.
 _STRETCH = 3.0
+_FINGER_GAP = 0.92
+# How much each finger (row) follows each other one. The thumb moves alone.
+_DRAG = np.pad(
+    0.45 * (np.eye(4, k=1) + np.eye(4, k=-1)) + 0.2 * (np.eye(4, k=2) + np.eye(4, k=-2)), (1, 0)
+)
 
 
 def minimum_jerk(share: Floats) -> Floats:
@@ -22,28 +27,26 @@ def minimum_jerk(share: Floats) -> Floats:
     return share**3 * (10 - 15 * share + 6 * share**2)
 
 
-def _plain_fingers(onset_s: Floats, outward_x: Floats) -> Ints:
-    """For notes without fingers: the higher a key among those around it, the higher the finger."""
-    fingers = np.zeros(len(onset_s), int)
-    for row, (time_s, x) in enumerate(zip(onset_s, outward_x, strict=True)):
-        chord = np.abs(onset_s - time_s) <= CHORD_S
-        near = outward_x[chord | ((np.abs(onset_s - time_s) < 0.35) & (np.abs(outward_x - x) < 5))]
-        finger = 3 + (x - (near.min() + near.max()) / 2) * 4 / max(np.ptp(near), 4)
-        below, above = (outward_x[chord] < x).sum(), (outward_x[chord] > x).sum()
-        fingers[row] = np.clip(min(max(round(finger), 1 + below), 5 - above), 1, 5)
-    return fingers
+def _make_way(tips_x: Floats, rest_x: Floats, busy: Floats) -> Floats:
+    """Idle fingers go part of the way with their busy neighbours, and never lie across them."""
+    x = tips_x + (1 - busy) * (_DRAG @ (tips_x - rest_x))
+    for finger in np.flatnonzero(busy[1:]) + 1:
+        for other in set(range(5)) - {finger}:
+            side = np.sign(other - finger)
+            overlap = max(_FINGER_GAP * abs(other - finger) - side * (x[other] - x[finger]), 0)
+            x[other] += side * overlap * busy[finger] * (1 - busy[other])
+    return np.asarray(x)
 
 
 class HandMotion:
-    """One hand's playing. `key_x` gives each note's key, and `shoulder_x` where the arm starts."""
+    """One hand's fingered notes. `key_x` gives each note's key, and `shoulder_x` where the arm starts."""
 
     def __init__(self, notes: Notes, key_x: Floats, side: str, shoulder_x: float) -> None:
         order = np.argsort(notes.onset, kind="stable")
         self._notes, key_x = notes[order], key_x[order]
         self._outward = np.array([1.0 if side == RIGHT else -1.0, 1.0])
         self._shoulder = np.array([shoulder_x, 34.0])
-        guessed = _plain_fingers(self._notes.onset, key_x * self._outward[0])
-        self._finger = np.where(self._notes.finger > 0, self._notes.finger, guessed) - 1
+        self._finger = self._notes.finger - 1
         black = is_black(self._notes.pitch)
         self._keys = np.column_stack(
             [key_x, np.where(black, 3.4, 4.4 + 0.6 * _TIPS[self._finger, 1])]
@@ -74,7 +77,7 @@ class HandMotion:
         tips, bases, wrist = (
             place + part * self._outward @ turn for part in (_TIPS, _BASES, _WRIST)
         )
-        notes = self._notes
+        notes, rest, busy = self._notes, tips.copy(), np.zeros(5)
         for row in np.flatnonzero(
             (notes.onset - _REACH_S < time_s) & (time_s < notes.offset + _LIFT_S)
         ):
@@ -86,6 +89,9 @@ class HandMotion:
             rest_x = place[0] + _TIPS[finger, 0] * self._outward[0]
             held = minimum_jerk(down) * minimum_jerk(1 + _STRETCH - abs(key[0] - rest_x))
             tips[finger] += held * (key - tips[finger])
+            busy[finger] = max(busy[finger], float(held))
+        tips[:, 0] = _make_way(*(x[:, 0] * self._outward[0] for x in (tips, rest)), busy)
+        tips[:, 0] *= self._outward[0]
         joints = bases[:, None] + (tips - bases)[:, None] * np.array([0, 0.45, 0.76, 1])[:, None]
         joints[0, 1:3] += np.array([[-0.35, 0], [-0.25, 0]]) * self._outward  # The thumb bows out.
         toward_shoulder = (self._shoulder - wrist) / np.linalg.norm(self._shoulder - wrist)

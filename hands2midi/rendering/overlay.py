@@ -30,12 +30,11 @@ def sounding(notes: Notes, sync: Sync, video_s: float) -> Bools:
     )
 
 
-def lit_keys(notes: Notes, sync: Sync, video_s: float) -> list[tuple[int, str]]:
-    """The key seen and the hand of each note that is lit."""
+def lit_keys(notes: Notes, sync: Sync, video_s: float) -> list[tuple[int, str, int]]:
+    """The key seen, the hand and the finger of each note that is lit."""
     lit = sounding(notes, sync, video_s)
-    return list(
-        zip((notes.pitch[lit] + sync.transpose).tolist(), notes.hand[lit].tolist(), strict=True)
-    )
+    columns = notes.pitch + sync.transpose, notes.hand, notes.finger
+    return list(zip(*(column[lit].tolist() for column in columns), strict=True))
 
 
 def _sharpened(points: Floats, view: View, network: HandNetwork) -> Floats:

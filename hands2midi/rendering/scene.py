@@ -4,10 +4,11 @@ import cv2
 import numpy as np
 
 from hands2midi.arrays import Floats, Image
+from hands2midi.fingering.piano import suggest
 from hands2midi.keyboard.calibration import Calibration
 from hands2midi.keyboard.geometry import KEY_DEPTH, is_black
 from hands2midi.notes import LEFT, RIGHT, Notes
-from hands2midi.rendering.drawing import Colour, draw_lines, fill
+from hands2midi.rendering.drawing import HAND_COLOURS, Colour, draw_lines, fill
 from hands2midi.rendering.motion import HandMotion
 from hands2midi.tracking.sighting import FINGERS, FINGERTIPS, KNUCKLES
 
@@ -17,7 +18,7 @@ SKIN_TONES: dict[str, Colour] = {
     "dark": (104, 68, 50),
 }
 # The room around the keys, in white keys: at the sides, behind and in front.
-_SIDE, _BEHIND, _IN_FRONT = 4, 7, 19
+MARGIN_KEYS, _BEHIND, _IN_FRONT = 4, 7, 19
 _FINGER_WIDTHS = (0.98, 0.84, 0.86, 0.8, 0.72)
 _DIP_S = 0.02
 
@@ -28,24 +29,35 @@ def _shade(colour: Colour, light: float) -> Colour:
 
 
 class Scene:
-    """A performance on a canvas with `key_px` pixels to the white key."""
+    """A performance on a canvas with `key_px` pixels to the white key.
 
-    def __init__(self, notes: Notes, keys: tuple[int, int], *, key_px: int, skin: Colour) -> None:
-        self._notes, self._key_px, self._skin = notes, key_px, skin
+    Missing fingers are suggested. With `lit`, keys glow in the colour of the hand that plays them.
+    """
+
+    def __init__(
+        self, notes: Notes, keys: tuple[int, int], *, key_px: int, skin: Colour, lit: bool = False
+    ) -> None:
+        self.notes = notes = (
+            notes if notes.finger.all() else notes.with_columns(finger=suggest(notes))
+        )
+        self._key_px, self._skin, self._lit = key_px, skin, lit
         width = int((~is_black(np.arange(keys[0], keys[1] + 1))).sum())
-        size = ((width + 2 * _SIDE) * key_px, round((_BEHIND + KEY_DEPTH + _IN_FRONT) * key_px))
+        size = (
+            (width + 2 * MARGIN_KEYS) * key_px,
+            round((_BEHIND + KEY_DEPTH + _IN_FRONT) * key_px),
+        )
         outline = np.array([[0, 0], [width, 0], [width, KEY_DEPTH], [0, KEY_DEPTH]])
         self.keyboard = Calibration(self._pixels(outline), *keys, size)
         key_x = self.keyboard.key_x(notes.pitch)
         self.hands = {
             side: HandMotion(notes[own], key_x[own], side, width / 2 + shoulder)
             for side, shoulder in ((RIGHT, 9), (LEFT, -9))
-            if (own := notes.hand == side).any()
+            if (own := (notes.hand == side) & (notes.finger > 0)).any()
         }
         self._at_rest = self._empty_room(size, width)
 
     def _pixels(self, places: Floats) -> Floats:
-        return np.asarray((places + np.array([_SIDE, _BEHIND])) * self._key_px - 0.5)
+        return np.asarray((places + np.array([MARGIN_KEYS, _BEHIND])) * self._key_px - 0.5)
 
     def _empty_room(self, size: tuple[int, int], width: int) -> Image:
         grain = np.random.default_rng(0).normal(1, 0.06, (size[1] // 6, size[0] // 40, 1))
@@ -71,10 +83,13 @@ class Scene:
 
     def paint(self, time_s: float) -> Image:
         """The canvas at a moment of the performance."""
-        image, notes = self._at_rest.copy(), self._notes
+        image, notes = self._at_rest.copy(), self.notes
         dips = (np.minimum(time_s - notes.onset, notes.offset - time_s) / _DIP_S + 0.5).clip(0, 1)
         for row in np.flatnonzero((dips > 0) & self.keyboard.shows(notes.pitch)):
             self._paint_key(image, int(notes.pitch[row]), float(dips[row]))
+            if self._lit:
+                contour = self._pixels(self.keyboard.contour(int(notes.pitch[row])))
+                fill(image, contour, HAND_COLOURS[notes.hand[row]])
         for hand in self.hands.values():  # The left comes last, and so crosses over the right.
             self._paint_hand(image, *(self._pixels(part) for part in hand.pose(time_s)))
         return image

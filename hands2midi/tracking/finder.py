@@ -21,8 +21,8 @@ _IN_REACH = 1.1
 _FORGET_S, _HIDDEN_S = 1.5, 6.0
 # How often a lone hand's partner is looked for.
 _SCOUT_S = 1.0
-# A hand about which there is no doubt is only checked on this often: idle, and playing.
-_IDLE_LOOK_S, _STILL_S = 0.45, 0.24
+# An idle hand about which there is no doubt is only checked on this often.
+_IDLE_LOOK_S = 0.45
 # About the width of a hand.
 _FAR_KEYS = 6.0
 # Sideways shift and lean of the crops tried on an unexplained key: the finger may be any of five.
@@ -65,8 +65,7 @@ class HandFinder:
                 known.misses += not _keep(found, hand)
         searched: list[float] = []
         for x in struck_x.tolist():
-            explained = _reached([*found, *(known.hand for known in resting)], x)
-            if not explained and all(abs(x - other) > 3 for other in searched):
+            if not _reached(found, x) and all(abs(x - other) > 3 for other in searched):
                 searched.append(x)
                 self._search(view, x, struck_x, found)
         if len(found) == 1 and not resting:
@@ -101,13 +100,12 @@ class HandFinder:
         return replace(aim, x=float(np.clip(aim.x, own.max() - reach, own.min() + reach)))
 
     def _rests(self, known: _Known, now_s: float, struck_x: Floats) -> bool:
-        """A hand needs no look if it was just seen, is alone, and each key is under it or far."""
+        """A hand needs no look if it was just seen, is alone, and every key struck is far."""
         others = (other.hand for other in self._known if other is not known)
-        gaps = known.hand.gap_to(struck_x)
         return (
-            now_s - known.seen_s < (_STILL_S if (gaps < _IN_REACH).any() else _IDLE_LOOK_S)
+            now_s - known.seen_s < _IDLE_LOOK_S
             and not self._crowded
-            and bool(((gaps > _FAR_KEYS) | (gaps < _IN_REACH)).all())
+            and bool((known.hand.gap_to(struck_x) > _FAR_KEYS).all())
             and all(known.hand.distance(hand) > _FAR_KEYS + 3 for hand in others)
         )
 

@@ -26,6 +26,8 @@ _SHARED_S = 0.1
 _FOLLOW_S = 0.3
 # In a longer rest they are let go, and the video is skipped.
 _REST_S, _SKIP_S = 2.0, 10.0
+# A frame that must be decoded anyway comes within this time.
+_BRIEF_S = 0.15
 # In white keys: notes further apart than this are not in one hand.
 _HANDS_APART = 8.0
 
@@ -36,11 +38,12 @@ class _Moment:
 
     time_s: float
     struck_x: Floats
+    released_s: float = np.inf
 
 
-def _moments(onset_s: Floats, key_x: Floats) -> list[_Moment]:
+def _moments(onset_s: Floats, offset_s: Floats, key_x: Floats) -> list[_Moment]:
     order = np.argsort(onset_s, kind="stable")
-    times_s, key_x = onset_s[order].tolist(), key_x[order]
+    times_s, offset_s, key_x = onset_s[order].tolist(), offset_s[order], key_x[order]
     moments: list[_Moment] = []
     first = 0
     while first < len(times_s):
@@ -50,13 +53,13 @@ def _moments(onset_s: Floats, key_x: Floats) -> list[_Moment]:
         if gap_s < _REST_S:
             between = np.linspace(time_s - gap_s, time_s, int(gap_s / _FOLLOW_S) + 2)[1:-1]
             moments += [_Moment(float(at_s), key_x[:0]) for at_s in between]
-        moments.append(_Moment(time_s, key_x[first:last]))
+        moments.append(_Moment(time_s, key_x[first:last], float(offset_s[first:last].min())))
         first = last
     return moments
 
 
 def _contested(moments: list[_Moment]) -> list[bool]:
-    """Where the exact frame matters: the notes around it do not fall into two clear hands.
+    """Where the exact frame matters: a key is soon let go, or the hands are not clearly two.
 
     Elsewhere the next frame that must be decoded anyway will do.
     """
@@ -68,7 +71,8 @@ def _contested(moments: list[_Moment]) -> list[bool]:
         two_hands = len(clusters) > 1 and all(
             np.ptp(cluster) < _HANDS_APART for cluster in clusters
         )
-        contested.append(bool(len(moment.struck_x)) and not two_hands)
+        brief = moment.released_s - moment.time_s < _BRIEF_S
+        contested.append(bool(len(moment.struck_x)) and (brief or not two_hands))
     return contested
 
 
@@ -101,7 +105,8 @@ def watch_hands(
     # A stated length can fall short of the frames that a file really holds.
     seen = (onset_s > -_SHARED_S) & (onset_s < video.duration_s + 1)
     seen &= follower.calibration.shows(pitch)
-    moments = _moments(onset_s[seen], follower.calibration.key_x(pitch[seen]))
+    offset_s = sync.to_video(notes.offset)
+    moments = _moments(onset_s[seen], offset_s[seen], follower.calibration.key_x(pitch[seen]))
     if not moments:
         return []
     finder, glimpses = HandFinder(), []

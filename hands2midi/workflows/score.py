@@ -1,5 +1,6 @@
 """From a performance to a piano score."""
 
+from collections.abc import Set
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -88,9 +89,12 @@ def titled(notation: Notation, path: Path | None) -> Notation:
     return replace(notation, title=path.stem.removesuffix("-split").replace("_", " "))
 
 
-def piano_score(source: Source, notation: Notation) -> tuple[Score, Timing]:
-    """Each hand on its own staff. Every note must have one."""
+def piano_score(
+    source: Source, notation: Notation, *, rolled: Set[int] = frozenset()
+) -> tuple[Score, Timing]:
+    """Each hand on its own staff. Every note must have one. Chords with `rolled` rows are rolled."""
     sketch = drafted(source, notation)
+    sketch.rolled = rolled
     if source.performance:
         sketch.pedal_s = sustain_s(source.performance)
     rows = [np.flatnonzero(source.notes.hand == hand) for hand in (RIGHT, LEFT)]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hands2midi.attribution.corrections import fixed_hands
+from hands2midi.attribution.corrections import corrected
 from hands2midi.errors import InputError, OutputError
 from hands2midi.keyboard.calibration import Calibration
 from hands2midi.media.encoding import VIDEO_SUFFIXES
@@ -101,8 +101,9 @@ def split(
     with log.timing("attribute"):
         notes = attribute(notes, tracks, method=method, corrections=fixes)
     scores = _scores(Source.of(notes, performance, midi_path), paths, notation or Notation(), log)
+    unsure = notes.confidence < min_confidence
     notes = notes.with_columns(
-        hand=np.where(notes.confidence < min_confidence, NO_HAND, notes.hand)
+        hand=np.where(unsure, NO_HAND, notes.hand), finger=notes.finger * ~unsure
     )
 
     result = Split(
@@ -166,10 +167,10 @@ def _plan(
 def _read_corrections(path: Path, notes: Notes) -> Notes:
     """Read and match the corrections now, before minutes are spent on the video."""
     corrections = read_notes_csv(path)
-    if len(corrections) and (corrections.hand == NO_HAND).all():
+    if len(corrections) and (corrections.hand == NO_HAND).all() and not corrections.finger.any():
         raise InputError(f"{path} corrects nothing: it needs a hand column with L or R.")
     try:
-        fixed_hands(notes, corrections)
+        corrected(notes, corrections)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     return corrections

@@ -6,10 +6,11 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from hands2midi.arrays import Image
-from hands2midi.attribution.corrections import fixed_hands
+from hands2midi.attribution.corrections import corrected
 from hands2midi.attribution.fusion import fused, staged
 from hands2midi.attribution.stages import weigh_picture
 from hands2midi.errors import CalibrationError, InputError
+from hands2midi.fingering.seen import seen_fingers
 from hands2midi.keyboard.calibration import Calibration
 from hands2midi.keyboard.detection import WORKING_PX, find_keyboard, find_keyboard_in_stills
 from hands2midi.keyboard.rig import fitted_to, read_rig, write_rig
@@ -108,19 +109,25 @@ def attribute(
     method: Method = "fused",
     corrections: Notes | None = None,
 ) -> Notes:
-    """Fill in hand, confidence and stage: from the tracks and the music, or from the music alone.
+    """Fill in hand, confidence and stage, from the music and any tracks; and from those, fingers.
 
-    The hands in `corrections` are kept, and the notes around them follow.
+    The hands and fingers in `corrections` are kept, and the notes around them follow.
     """
     check_method(method, has_video=tracks is not None)
-    fixed = np.full(len(notes), NO_HAND) if corrections is None else fixed_hands(notes, corrections)
+    fixed = corrected(notes, corrections)
     if tracks is None:
-        return fused(notes, None, fixed)
+        told = fused(notes, None, fixed.hand)
+        same_hand = (notes.hand == NO_HAND) | (notes.hand == told.hand)
+        return told.with_columns(
+            finger=np.where(fixed.finger, fixed.finger, notes.finger * same_hand)
+        )
     sync = tracks.sync
     picture = weigh_picture(tracks, sync.to_video(notes.onset), notes.pitch + sync.transpose)
     if method == "staged":
-        return staged(notes, picture, fixed)
-    return fused(notes, picture, fixed, transpose=sync.transpose)
+        told = staged(fixed, picture, fixed.hand)
+    else:
+        told = fused(fixed, picture, fixed.hand, transpose=sync.transpose)
+    return told.with_columns(finger=seen_fingers(told, tracks))
 
 
 def check_method(method: str, *, has_video: bool) -> None:

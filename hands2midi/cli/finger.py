@@ -1,0 +1,34 @@
+"""hands2midi finger"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import hands2midi
+from hands2midi.cli.options import (
+    PATH,
+    beside,
+    notation_options,
+    outputs_option,
+    profile_option,
+    take_notation,
+)
+from hands2midi.cli.terminal import report
+
+
+@click.command("finger", short_help="Suggest piano fingers for your own hands.")
+@click.argument("notes", type=PATH)
+@outputs_option(
+    "Notes (.csv) or a score (.pdf, .svg, .musicxml, .mxl, .ly, .brf)", "NAME-finger.pdf"
+)
+@profile_option
+@notation_options
+def command(notes: Path, outputs: tuple[Path, ...], profile: str, **options: Any) -> None:
+    """Give a finger to every note of NOTES, a MIDI file or a notes CSV.
+
+    Fingers that the notes have are kept. Passages beyond your hand are named, with a way out.
+    """
+    outputs = outputs or beside(notes, "-finger.pdf")
+    notation = take_notation(options)
+    report(hands2midi.finger(notes, outputs=outputs, profile=profile, notation=notation))

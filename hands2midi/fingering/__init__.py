@@ -1,0 +1,1 @@
+"""Fingering: the lattice search, the player's hand, and the piano's costs."""

@@ -1,0 +1,90 @@
+"""Suggest piano fingers for a player's own hands."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hands2midi.errors import InputError
+from hands2midi.fingering.limits import Difficulty, difficulties
+from hands2midi.fingering.piano import suggest
+from hands2midi.fingering.profile import FINGER_NAMES, Hand, profile_files, read_profile
+from hands2midi.media.files import Outputs, PathLike, output_paths, write_all
+from hands2midi.media.tables import notes_csv
+from hands2midi.notation.formats import SCORE_SUFFIXES, score_files
+from hands2midi.notation.options import Notation
+from hands2midi.notes import Notes
+from hands2midi.workflows.result import HAND_NAMES, Result, counted
+from hands2midi.workflows.score import describe, piano_score, too_low
+from hands2midi.workflows.sources import NotesSource, Source
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Fingering(Result):
+    """The notes with their fingers, and the passages that are beyond the hand."""
+
+    notes: Notes
+    difficulties: tuple[Difficulty, ...]
+
+
+def finger(
+    notes: NotesSource,
+    *,
+    outputs: Outputs = (),
+    profile: PathLike = "medium",
+    notation: Notation | None = None,
+) -> Fingering:
+    """Finger both hands, around the fingers that the notes have already.
+
+    `profile` is a hand profile file, or child, small, medium or large.
+    """
+    source, hands = Source.read(notes), read_profile(profile)
+    inputs = [*source.inputs, *profile_files(profile)]
+    paths = output_paths(outputs, (".csv", *SCORE_SUFFIXES), inputs=inputs)
+    source = fingered(source, hands)
+    hard = difficulties(source.notes, hands)
+    warnings, remarks = [*source.warnings, *map(str, hard)], list(source.remarks)
+    files = {".csv": notes_csv(source.notes)}
+    if suffixes := {path.suffix.lower() for path in paths} - set(files):
+        notation = notation or Notation()
+        rolled = {row for passage in hard if passage.remedy == "roll" for row in passage.rows}
+        written, timing = piano_score(source, notation, rolled=rolled)
+        files |= score_files(written, notation, suffixes)
+        warnings += too_low(source)
+        remarks += describe(written, timing, notation)
+    write_all({path: files[path.suffix.lower()] for path in paths})
+    return Fingering(
+        notes=source.notes,
+        difficulties=tuple(hard),
+        warnings=tuple(warnings),
+        remarks=tuple(remarks),
+        written=tuple(paths),
+    )
+
+
+def fingered(source: Source, hands: dict[str, Hand]) -> Source:
+    """Give each note a hand and a finger."""
+    given = source.notes
+    # The fingers of a tablature are not a pianist's.
+    given = given.with_columns(finger=given.finger * (given.string == 0), string=0, fret=-1)
+    source = replace(source, notes=given).with_hands()
+    notes, warnings = source.notes, list(source.warnings)
+    for side, hand in hands.items():
+        own = notes.hand == side
+        if own.any() and not hand.fingers:
+            raise InputError(
+                f"{source.name} has notes for the {HAND_NAMES[side]} hand, and the profile gives "
+                "that hand no fingers. Set their hand in a notes CSV."
+            )
+        lacking = own & np.isin(notes.finger - 1, list(hand.missing))
+        if lacking.any():
+            names = " or ".join(FINGER_NAMES[n - 1] for n in np.unique(notes.finger[lacking]))
+            warnings.append(
+                f"{source.name}: gave another finger to {counted(lacking.sum(), 'note')} "
+                f"marked for the missing {HAND_NAMES[side]} {names}."
+            )
+            notes = notes.with_columns(finger=notes.finger * ~lacking)
+    kept = int((notes.finger > 0).sum())
+    notes = notes.with_columns(finger=suggest(notes, hands))
+    remark = f"Fingered {counted((notes.finger > 0).sum() - kept, 'note')}"
+    remark += f", around the {kept:,} that had a finger" * bool(kept) + "."
+    return replace(source, notes=notes, warnings=tuple(warnings), remarks=(*source.remarks, remark))

@@ -1,0 +1,180 @@
+"""Fit the prices of piano fingering: python models/train_fingers.py DATA/train/fingering"""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from fitting import descend, surprise
+
+from hands2midi.arrays import Floats
+from hands2midi.fingering.piano import PianoLattice, chord_pairs
+from hands2midi.fingering.profile import Hand
+from hands2midi.fingering.spans import SPANS
+from hands2midi.fingering.terms import BY_INTERVAL, WIDEST
+from hands2midi.media.tables import read_notes_csv
+from hands2midi.notes import LEFT, RIGHT, Notes
+
+OUTPUT = Path(__file__).parents[1] / "hands2midi/fingering/piano.npz"
+AROUND = [f"{side}_{way}" for side in ("above", "below") for way in ("behind", "ahead")]
+SHAPES = (
+    dict.fromkeys(BY_INTERVAL, (2 * WIDEST + 1, 5, 5))
+    | {"colours": (16, 5, 5), "step": (60, 5, 5)}
+    | {"key": (16, 5), "pitch": (12, 5), "shape": (56, 5), "turn": (64, 5), "lie": (128, 5)}
+    | dict.fromkeys(AROUND, (26, 5))
+)
+# How much of the usual strain each table starts with.
+TRUST = {"next": 1, "unhurried": -0.3, "rested": 0.3, "chord": 1, "frame": 0.6}
+USUAL_STRAIN = np.array([0.25, 0.25, 0.3, 0.3, 0.6, 0.6, 2.5, 1.0, 2.0])
+EXCERPT = 90
+SPREAD = 0.2
+# By tonic: the degree that takes the fourth finger, in the right hand and in the left.
+FOURTH = {0: (6, 1), 7: (6, 1), 2: (6, 1), 9: (6, 1), 4: (6, 1), 11: (6, 4), 5: (3, 1)}
+FOURTH |= {6: (2, 0), 1: (5, 3), 8: (1, 3), 3: (4, 3), 10: (0, 3)}
+
+
+def strains() -> Floats:
+    """By interval and pair of fingers: how far each limit of the span is passed, and crossings."""
+    table = np.zeros((2 * WIDEST + 1, 5, 5, len(USUAL_STRAIN)))
+    interval = np.arange(-WIDEST, WIDEST + 1)
+    for (low, high), limits in SPANS.items():
+        under = [(limits[n] - interval).clip(0, 4) for n in (2, 1, 0)]
+        over = [(interval - limits[n]).clip(0, 4) for n in (3, 4, 5)]
+        passed = [column for pair in zip(under, over, strict=True) for column in pair]
+        crossed = [0 * interval, (interval < 0) * (low == 0), (interval < 0) * (low > 0)]
+        table[:, low, high] = np.column_stack(passed + crossed)
+        table[:, high, low] = table[::-1, low, high]
+    for finger in range(5):
+        table[:, finger, finger, 6] = interval != 0
+        table[:, finger, finger, 1] = abs(interval).clip(0, 12)
+    return table
+
+
+class Tables:
+    """Weights as tables: a free value per cell, a smooth trend, and the strains of the spans."""
+
+    def __init__(self) -> None:
+        self._strains = strains()
+        self._parts, start, spread = {}, [], []
+        for name, shape in SHAPES.items():
+            size, weighted = int(np.prod(shape)), len(USUAL_STRAIN) * (name in BY_INTERVAL)
+            self._parts[name] = np.split(
+                len(start) + np.arange(2 * size + weighted), [size, 2 * size]
+            )
+            start += [0] * 2 * size + list(TRUST.get(name, 0.25) * USUAL_STRAIN[:weighted])
+            spread += [SPREAD] * 2 * size + [0.25] * weighted
+        self.start, self.spread = np.array(start, float), np.array(spread)
+
+    @staticmethod
+    def _trend(name: str, table: Floats) -> Floats:
+        """Rows for similar intervals share what they learn, and so do both directions."""
+        rows = np.arange(len(table))
+        width = 2.0 if name in BY_INTERVAL or name in AROUND else 1e3
+        blur = np.exp(-(((rows[:, None] - rows) / width) ** 2) / 2)
+        table = np.tensordot(blur / np.sqrt((blur**2).sum(0).max()), table, 1)
+        return (table + table[::-1].swapaxes(1, 2)) / 1.4 if name in BY_INTERVAL else table
+
+    def of(self, weights: Floats) -> dict[str, Floats]:
+        tables = {}
+        for name, (own, smooth, strain) in self._parts.items():
+            cells = weights[own].reshape(SHAPES[name])
+            tables[name] = cells + self._trend(name, weights[smooth].reshape(cells.shape))
+            if len(strain):
+                tables[name] += self._strains @ weights[strain]
+        return tables
+
+    def slope(self, by_table: dict[str, Floats]) -> Floats:
+        slope = np.zeros_like(self.start)
+        for name, (own, smooth, strain) in self._parts.items():
+            slope[own] = by_table[name].ravel()
+            slope[smooth] = self._trend(name, by_table[name]).ravel()
+            if len(strain):
+                slope[strain] = np.tensordot(by_table[name], self._strains, 3)
+        return slope
+
+
+class Example:
+    """An excerpt of one hand, with the fingers that are known."""
+
+    def __init__(self, notes: Notes, side: str) -> None:
+        self.lattice = lattice = PianoLattice(notes.with_columns(finger=0), side, Hand())
+        known = notes.finger[lattice.order] - 1
+        self._wrong = []
+        for grip, (states, _) in zip(lattice.grips, lattice.states, strict=True):
+            own = known[list(grip.struck)]
+            self._wrong.append(((states[:, -len(own) :] != own) & (own >= 0)).sum(1))
+
+    def slope(self, tables: dict[str, Floats]) -> dict[str, Floats]:
+        lattice, steps = self.lattice.priced(tables), range(len(self.lattice))
+        by_state, by_move = surprise(
+            [lattice.holding(n) for n in steps], [lattice.moving(n) for n in steps[1:]], self._wrong
+        )
+        singles = np.zeros((len(lattice.notes), 5))
+        pairs = np.zeros((len(lattice.pair_terms[0].index), 5, 5))
+        for step, grip in enumerate(lattice.grips):
+            (moved, within), size = lattice.pairs_of(step), len(grip.struck)
+            now = lattice.states[step][1]
+            struck = now[:, -5 * size :]
+            singles[list(grip.struck)] = (by_state[step] @ struck).reshape(size, 5)
+            if size > 1:
+                joint = ((struck.T * by_state[step]) @ struck).reshape(size, 5, size, 5)
+                pairs[within] = joint.swapaxes(1, 2)[chord_pairs(size)[:2]]
+            if step:
+                joint = lattice.states[step - 1][1].T @ by_move[step - 1] @ now
+                pairs[moved] = (
+                    joint.reshape(-1, 5, len(grip.rows), 5).swapaxes(1, 2).reshape(-1, 5, 5)
+                )
+        slopes = {name: np.zeros(shape) for name, shape in SHAPES.items()}
+        for found, terms in ((singles, lattice.single_terms), (pairs, lattice.pair_terms)):
+            for name, index, share in terms:
+                looked_up = (np.arange(len(slopes[name]))[:, None] == index) * (1.0 * share)
+                slopes[name] += np.tensordot(looked_up, found, 1)
+        return slopes
+
+
+def editions(folder: Path) -> Iterator[Example]:
+    for path in sorted(folder.glob("mutopia*.csv")):
+        notes = read_notes_csv(path)
+        for side in (LEFT, RIGHT):
+            own = notes[notes.hand == side]
+            starts = np.unique(np.searchsorted(own.onset, own.onset[::EXCERPT]))
+            for rows in np.split(np.arange(len(own)), starts[1:]):
+                if own.finger[rows].any():
+                    yield Example(own[rows], side)
+
+
+def scales() -> Iterator[Example]:
+    """Exercises that we generate. Editions have few plain scales, and print few fingers in them."""
+    rng = np.random.default_rng(0)
+    for tonic, fourths in FOURTH.items():
+        for side, fourth in zip((RIGHT, LEFT), fourths, strict=True):
+            for octaves, ways in ((2, (1,)), (2, (-1,)), (2, (1, -1, 1, -1))) * 4:
+                up = np.arange(7 * octaves + 1)
+                degree = np.concatenate([up[::way][n > 0 :] for n, way in enumerate(ways)])
+                pitch = (
+                    48 + tonic + 12 * (degree // 7) + np.array([0, 2, 4, 5, 7, 9, 11])[degree % 7]
+                )
+                outward = (degree - fourth) * (1 if side == RIGHT else -1)
+                finger = np.array([4, 1, 2, 3, 1, 2, 3])[outward % 7]
+                finger[(outward == outward.max()) & (finger == 1)] += 4 - (outward.max() % 7 == 4)
+                if side == LEFT:  # Editions differ on a black top note.
+                    finger[(outward == outward.min()) & (finger > 1)] = 0
+                onset = np.arange(len(pitch)) * (gap_s := rng.uniform(0.1, 0.5))
+                yield Example(Notes.of(onset, onset + 0.95 * gap_s, pitch, finger=finger), side)
+
+
+def main(folder: Path) -> None:
+    tables = Tables()
+    weights = descend(
+        tables.start,
+        tables.spread,
+        lambda weights, example: tables.slope(example.slope(tables.of(weights))),
+        [*editions(folder), *scales()],
+        epochs=8,
+        rate=0.25,
+    )
+    np.savez_compressed(OUTPUT, **{k: v.astype(np.float16) for k, v in tables.of(weights).items()})
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
