@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from hands2midi.notes import Notes
     from hands2midi.sync.clock import Sync
     from hands2midi.tracking.tracks import Tracks
+    from hands2midi.workflows.animate import animate
     from hands2midi.workflows.batch import batch
     from hands2midi.workflows.demo import demo
     from hands2midi.workflows.finger import Fingering, finger
@@ -50,6 +51,7 @@ __all__ = [
     "Sync",
     "SyncError",
     "Tracks",
+    "animate",
     "attribute",
     "batch",
     "calibrate",
@@ -74,6 +76,7 @@ _HOMES = {
     "Split": "workflows.result",
     "Sync": "sync.clock",
     "Tracks": "tracking.tracks",
+    "animate": "workflows.animate",
     "attribute": "workflows.steps",
     "batch": "workflows.batch",
     "calibrate": "workflows.steps",

@@ -110,7 +110,7 @@ class Example:
             [lattice.holding(n) for n in steps], [lattice.moving(n) for n in steps[1:]], self._wrong
         )
         singles = np.zeros((len(lattice.notes), 5))
-        pairs = np.zeros((len(lattice.pair_terms[0].index), 5, 5))
+        pairs = np.zeros((len(lattice.pair_terms[0].row), 5, 5))
         for step, grip in enumerate(lattice.grips):
             (moved, within), size = lattice.pairs_of(step), len(grip.struck)
             now = lattice.states[step][1]

@@ -7,9 +7,10 @@ from typing import Any
 
 import click
 
-from hands2midi.cli import batch, calibrate, demo, finger, score, split, sync
+from hands2midi.cli import animate, batch, calibrate, demo, finger, score, split, sync
 from hands2midi.errors import Hands2MidiError
 
+_MODULES = (split, calibrate, sync, batch, demo, score, finger, animate)
 _SYSTEM_LIBRARIES = ("libGL", "libglib", "libgthread", "libxcb")
 
 
@@ -32,7 +33,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[module.command for module in (split, calibrate, sync, batch, demo, score, finger)],
+    commands=[module.command for module in _MODULES],
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="Start with: hands2midi split take.mp4 take.mid -o split.mid",
 )

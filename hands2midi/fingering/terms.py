@@ -24,10 +24,10 @@ _LEGATO_S = 0.12
 
 
 class Term(NamedTuple):
-    """Each note or pair pays `share` of row `index` of the table `name`."""
+    """Each note or pair pays `share` of its `row` of the table `name`."""
 
     name: str
-    index: Ints
+    row: Ints
     share: Floats | Bools | float = 1.0
 
 
@@ -94,7 +94,7 @@ def still_held(notes: Notes, earlier: Ints, later: Ints) -> Bools:
 
 
 def pair_terms(notes: Notes, places: Places, a: Ints, b: Ints, new: Bools) -> Iterator[Term]:
-    """Spans, crossings, repeated notes and time to move, from notes `a` to the `new` ones of `b`."""
+    """Spans, crossings, repeats and time to move, from notes `a` to the `new` ones of `b`."""
     interval = notes.pitch[b] - notes.pitch[a]
     row = interval.clip(-WIDEST, WIDEST) + WIDEST
     apart = np.where(new, places.grip[b] - places.grip[a], -1)

@@ -7,6 +7,7 @@ from hands2midi.keyboard.geometry import KEY_DEPTH, is_black, key_centre, white_
 from hands2midi.notes import Notes
 from hands2midi.rendering.drawing import HAND_COLOURS, draw_label, fill
 from hands2midi.rendering.scene import MARGIN_KEYS, SKIN_TONES, Scene
+from hands2midi.rendering.synthesis import PIANO, tones_of
 
 SIZE = (1280, 720)
 _FEWEST_WHITE_KEYS = 36
@@ -19,13 +20,13 @@ class PianoLesson:
     """Pictures of notes that have hands and fingers."""
 
     def __init__(self, notes: Notes) -> None:
-        low, high = (key_centre(end(notes.pitch)) for end in (np.min, np.max))
+        low, high = key_centre(np.array([notes.pitch.min(), notes.pitch.max()])).tolist()
         spare = max(_FEWEST_WHITE_KEYS - (high - low), 4) / 2
         first, last = int(max(low - spare, 0)), int(min(high + spare, 74))
         keys = int(white_pitch(first)), int(white_pitch(last))
         self._key_px = SIZE[0] // (last - first + 1 + 2)
         self._scene = Scene(notes, keys, key_px=self._key_px, skin=SKIN_TONES["medium"], lit=True)
-        self._notes = notes
+        self._notes, self.timbre, self.tones = notes, PIANO, tones_of(notes)
         back = self._scene.keyboard.projection.to_pixels([[0.0, 0.0]])[0]
         width = (last - first + 1 + 2 * MARGIN_KEYS) * self._key_px
         self._top, self._left = round(back[1]) - 3, (width - SIZE[0]) // 2

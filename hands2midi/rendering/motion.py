@@ -39,7 +39,7 @@ def _make_way(tips_x: Floats, rest_x: Floats, busy: Floats) -> Floats:
 
 
 class HandMotion:
-    """One hand's fingered notes. `key_x` gives each note's key, and `shoulder_x` where the arm starts."""
+    """One hand's fingered notes. `key_x` is each note's key; the arm starts at `shoulder_x`."""
 
     def __init__(self, notes: Notes, key_x: Floats, side: str, shoulder_x: float) -> None:
         order = np.argsort(notes.onset, kind="stable")
@@ -90,8 +90,8 @@ class HandMotion:
             held = minimum_jerk(down) * minimum_jerk(1 + _STRETCH - abs(key[0] - rest_x))
             tips[finger] += held * (key - tips[finger])
             busy[finger] = max(busy[finger], float(held))
-        tips[:, 0] = _make_way(*(x[:, 0] * self._outward[0] for x in (tips, rest)), busy)
-        tips[:, 0] *= self._outward[0]
+        way = self._outward[0]
+        tips[:, 0] = way * _make_way(way * tips[:, 0], way * rest[:, 0], busy)
         joints = bases[:, None] + (tips - bases)[:, None] * np.array([0, 0.45, 0.76, 1])[:, None]
         joints[0, 1:3] += np.array([[-0.35, 0], [-0.25, 0]]) * self._outward  # The thumb bows out.
         toward_shoulder = (self._shoulder - wrist) / np.linalg.norm(self._shoulder - wrist)

@@ -119,13 +119,13 @@ class Scene:
         cover = np.zeros(room.shape[:2], np.uint8)
         flesh(cover, (255, 255, 255), 1)
         skin = np.empty_like(room)
-        skin[:] = _shade(self._skin, 0.58)
+        skin[:] = np.full(room.shape[1:], _shade(self._skin, 0.58), np.uint8)
         for girth, light in ((0.82, 0.78), (0.6, 0.92), (0.32, 1.02)):
             flesh(skin, _shade(self._skin, light), girth)
         draw_lines(skin, [joints[[k, k]] for k in KNUCKLES], _shade(self._skin, 1.1), unit * 0.5)
         tendons = [np.linspace(joints[k], joints[0], 4)[:3] for k in KNUCKLES]
         draw_lines(skin, tendons, _shade(self._skin, 1.08), unit * 0.12)
-        skin = cv2.GaussianBlur(skin, (0, 0), unit / 12)
+        skin = cv2.GaussianBlur(skin, (unit // 4 | 1,) * 2, unit / 12)
         nails = [np.linspace(joints[tip], joints[tip - 1], 4)[:2] for tip in FINGERTIPS]
         red, green, blue = (
             (own + nail) // 2 for own, nail in zip(self._skin, (245, 205, 200), strict=True)

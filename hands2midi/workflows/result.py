@@ -16,7 +16,7 @@ HAND_NAMES = {RIGHT: "right", LEFT: "left", NO_HAND: "unassigned"}
 
 def counted(number: int, thing: str) -> str:
     """Say how many there are: "1 note", "2,500 notes"."""
-    return f"{number:,} {thing}{'s' * (number != 1)}"
+    return f"{number:,} {thing}{'' if number == 1 else 's'}"
 
 
 def describe_sync(sync: Sync) -> str:

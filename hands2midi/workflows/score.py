@@ -92,7 +92,7 @@ def titled(notation: Notation, path: Path | None) -> Notation:
 def piano_score(
     source: Source, notation: Notation, *, rolled: Set[int] = frozenset()
 ) -> tuple[Score, Timing]:
-    """Each hand on its own staff. Every note must have one. Chords with `rolled` rows are rolled."""
+    """A staff for each hand, which every note must have. Chords of `rolled` rows are rolled."""
     sketch = drafted(source, notation)
     sketch.rolled = rolled
     if source.performance:

@@ -1,0 +1,86 @@
+"""Film a lesson: model hands play the notes, with the fingers that we suggest."""
+
+import math
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from hands2midi.arrays import Image
+from hands2midi.errors import InputError
+from hands2midi.fingering.profile import profile_files, read_profile
+from hands2midi.media.encoding import VIDEO_SUFFIXES, write_video
+from hands2midi.media.files import Outputs, PathLike, output_paths, replacing
+from hands2midi.media.gif import write_gif
+from hands2midi.notes import Notes
+from hands2midi.progress import Progress, silent
+from hands2midi.rendering.lesson import PianoLesson
+from hands2midi.rendering.synthesis import Timbre, Tone, synthesise
+from hands2midi.workflows.finger import fingered
+from hands2midi.workflows.result import Result
+from hands2midi.workflows.sources import NotesSource, Source
+
+_FPS, _GIF_FPS = 30, 20
+# OpenCV paints outside Python's lock; more threads than this only wait for it.
+_PAINTERS = 2
+# Time to see the first note coming, and to hear the last one die.
+_LEAD_S, _TAIL_S = 1.0, 0.7
+
+
+class Lesson(Protocol):
+    """What is seen and heard."""
+
+    timbre: Timbre
+    tones: list[Tone]
+
+    def picture(self, time_s: float) -> Image:
+        """The frame at a moment."""
+
+
+def animate(
+    notes: NotesSource,
+    *,
+    outputs: Outputs,
+    profile: PathLike = "medium",
+    speed: float = 1.0,
+    progress: Progress = silent,
+) -> Result:
+    """Show the notes being played, at `speed` times their tempo. A GIF is silent and half size."""
+    if not 0.1 <= speed <= 4:
+        raise InputError("The speed must be from 0.1 to 4.")
+    source, hands = Source.read(notes), read_profile(profile)
+    inputs = [*source.inputs, *profile_files(profile)]
+    paths = output_paths(outputs, (*VIDEO_SUFFIXES, ".gif"), inputs=inputs)
+    source = fingered(source, hands)
+    played = _paced(source.notes, speed)
+    lesson = PianoLesson(played)
+    duration_s = float(played.offset.max()) + _TAIL_S
+    with ExitStack() as drafts:
+        for path in paths:
+            _film(drafts.enter_context(replacing(path)), lesson, duration_s, progress)
+    remarks = (*source.remarks, f"The lesson lasts {duration_s:.0f} seconds.")
+    return Result(warnings=source.warnings, remarks=remarks, written=tuple(paths))
+
+
+def _paced(notes: Notes, speed: float) -> Notes:
+    onset, offset = (_LEAD_S + (t - notes.onset[0]) / speed for t in (notes.onset, notes.offset))
+    return notes.with_columns(onset=onset, offset=offset)
+
+
+def _film(path: Path, lesson: Lesson, duration_s: float, progress: Progress) -> None:
+    def frames(fps: int) -> Iterator[tuple[float, Image]]:
+        with ThreadPoolExecutor(_PAINTERS) as painters:
+            for second in range(math.ceil(duration_s)):
+                progress("Animating", second / duration_s)
+                times_s = [t for n in range(fps) if (t := second + n / fps) < duration_s]
+                yield from zip(times_s, painters.map(lesson.picture, times_s), strict=True)
+
+    if path.suffix.lower() == ".gif":
+        samples = [lesson.picture(time_s) for time_s in np.linspace(_LEAD_S, duration_s, 6)]
+        write_gif(path, (image for _, image in frames(_GIF_FPS)), fps=_GIF_FPS, samples=samples)
+    else:
+        sound = synthesise(lesson.tones, lesson.timbre, duration_s=duration_s)
+        write_video(path, frames(_FPS), fps=_FPS, sound=sound)
