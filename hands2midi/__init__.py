@@ -18,6 +18,8 @@ from hands2midi.errors import (
 
 if TYPE_CHECKING:
     from hands2midi.fingering.limits import Difficulty
+    from hands2midi.fretted.instruments import Instrument
+    from hands2midi.fretted.steps import Change
     from hands2midi.keyboard.calibration import Calibration
     from hands2midi.notation.options import Notation
     from hands2midi.notes import Notes
@@ -32,15 +34,18 @@ if TYPE_CHECKING:
     from hands2midi.workflows.score import Engraving, score
     from hands2midi.workflows.split import split
     from hands2midi.workflows.steps import attribute, calibrate, read_notes, synchronise, track
+    from hands2midi.workflows.tab import Tablature, tab
 
 __all__ = [
     "Calibration",
     "CalibrationError",
+    "Change",
     "Difficulty",
     "Engraving",
     "Fingering",
     "Hands2MidiError",
     "InputError",
+    "Instrument",
     "Notation",
     "Notes",
     "Outcome",
@@ -50,6 +55,7 @@ __all__ = [
     "Split",
     "Sync",
     "SyncError",
+    "Tablature",
     "Tracks",
     "animate",
     "attribute",
@@ -61,20 +67,24 @@ __all__ = [
     "score",
     "split",
     "synchronise",
+    "tab",
     "track",
 ]
 
 _HOMES = {
     "Calibration": "keyboard.calibration",
+    "Change": "fretted.steps",
     "Difficulty": "fingering.limits",
     "Engraving": "workflows.score",
     "Fingering": "workflows.finger",
+    "Instrument": "fretted.instruments",
     "Notation": "notation.options",
     "Notes": "notes",
     "Outcome": "workflows.jobs",
     "Result": "workflows.result",
     "Split": "workflows.result",
     "Sync": "sync.clock",
+    "Tablature": "workflows.tab",
     "Tracks": "tracking.tracks",
     "animate": "workflows.animate",
     "attribute": "workflows.steps",
@@ -86,6 +96,7 @@ _HOMES = {
     "score": "workflows.score",
     "split": "workflows.split",
     "synchronise": "workflows.steps",
+    "tab": "workflows.tab",
     "track": "workflows.steps",
 }
 

@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 import hands2midi
-from hands2midi.cli.options import PATH, beside, outputs_option, profile_option
+from hands2midi.cli.options import PATH, beside, outputs_option, part_options, profile_option
+from hands2midi.cli.string_options import instrument_options, take_instrument, transpose_option
 from hands2midi.cli.terminal import progress_bar, report
 
 
@@ -20,10 +21,14 @@ from hands2midi.cli.terminal import progress_bar, report
     metavar="FACTOR",
     help="Such as 0.5, for slow practice. The pitch stays.",
 )
+@instrument_options("piano")
 @profile_option
+@part_options
+@transpose_option
 def command(notes: Path, outputs: tuple[Path, ...], **options: Any) -> None:
     """Show NOTES, a MIDI file or a notes CSV, being played, with finger numbers and sound."""
     outputs = outputs or beside(notes, "-lesson.mp4")
+    options["instrument"] = take_instrument(options)
     with progress_bar() as progress:
         result = hands2midi.animate(notes, outputs=outputs, progress=progress, **options)
     report(result)

@@ -6,7 +6,9 @@ from typing import Any
 import click
 
 import hands2midi
-from hands2midi.cli.options import PATH, check_sync_options, split_options, take_notation
+from hands2midi.cli.options import PATH
+from hands2midi.cli.score_options import take_notation
+from hands2midi.cli.split_options import check_sync_options, split_options
 from hands2midi.cli.terminal import progress_bar, warn
 
 

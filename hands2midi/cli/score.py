@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 import hands2midi
-from hands2midi.cli.options import PATH, beside, notation_options, outputs_option, take_notation
+from hands2midi.cli.options import PATH, beside, outputs_option
+from hands2midi.cli.score_options import notation_options, take_notation
 from hands2midi.cli.terminal import report
 
 

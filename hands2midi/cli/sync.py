@@ -5,7 +5,8 @@ from typing import Any
 
 import click
 
-from hands2midi.cli.options import PATH, check_sync_options, sync_options
+from hands2midi.cli.options import PATH
+from hands2midi.cli.split_options import check_sync_options, sync_options
 from hands2midi.cli.terminal import progress_bar, warn
 
 

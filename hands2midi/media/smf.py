@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from hands2midi.errors import InputError
 
-NOTE_OFF, NOTE_ON, KEY_PRESSURE, CONTROL, PROGRAM, PRESSURE = range(0x80, 0xE0, 0x10)
+NOTE_OFF, NOTE_ON, KEY_PRESSURE, CONTROL, PROGRAM, PRESSURE, WHEEL = range(0x80, 0xF0, 0x10)
 SYSEX, ESCAPE, META = 0xF0, 0xF7, 0xFF
 TEXT, TRACK_NAME, END_OF_TRACK, TEMPO = b"\xff\x01", b"\xff\x03", b"\xff\x2f", b"\xff\x51"
 SMPTE_OFFSET, METER, KEY, VENDOR = b"\xff\x54", b"\xff\x58", b"\xff\x59", b"\xff\x7f"

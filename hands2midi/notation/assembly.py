@@ -56,10 +56,8 @@ def draft(notes: Notes, timing: Timing, keys: dict[int, Key]) -> Draft:
     return Draft(notes, timing, by_bar, heads)
 
 
-def assemble(
-    source: Draft, staves: list[Staff], rows: Sequence[Ints], notation: Notation, *, voices: int = 2
-) -> Score:
-    """Write the given rows on each staff."""
+def assemble(source: Draft, staves: list[Staff], rows: Sequence[Ints], notation: Notation) -> Score:
+    """Write the given rows on each staff: in up to two voices, or in one as tablature."""
     notes, timing, given = source.notes, source.timing, counting(notation)
     damped_s = expression.damped_s(notes, source.pedal_s)
     damped = np.where(
@@ -67,8 +65,9 @@ def assemble(
         to_ticks(damped_s, notes.onset, timing.onset, timing.tick_s),
         timing.release,
     )
-    voicer = Voicer(notes, timing, damped, voices=voices)
-    parts = [voicer.voices(own) for own in rows]
+    counts = [1 if staff.tuning else 2 for staff in staves]
+    voicers = {count: Voicer(notes, timing, damped, voices=count) for count in set(counts)}
+    parts = [voicers[count].voices(own) for count, own in zip(counts, rows, strict=True)]
     chords = [chord for part in parts for voice in part for chord in voice]
     for chord in chords:
         chord.rolled |= len(source.rolled & set(chord.rows)) > 1

@@ -28,6 +28,7 @@ def chord_of(notes: Notes, rows: list[int], tick: int) -> Chord:
     if len(rows) == 1:
         return Chord(tick, rows)
     onset_s, offset_s, pitch = (c[rows].tolist() for c in (notes.onset, notes.offset, notes.pitch))
+    string = notes.string[rows].tolist()
     kept: list[int] = []
     graces: list[int] = []
     for index in range(len(rows)):
@@ -40,6 +41,7 @@ def chord_of(notes: Notes, rows: list[int], tick: int) -> Chord:
             and (brief or short_lived)
             and (nearest <= 2 or (brief and len(rows) == 2))
         )
+        is_grace |= string[index] > 0 and string[index] in string[index + 1 :]
         (graces if is_grace else kept).append(index)
     pitches = [pitch[index] for index in kept]
     spread = onset_s[kept[-1]] - onset_s[kept[0]] > _ROLL_S and pitches == sorted(pitches)

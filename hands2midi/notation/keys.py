@@ -55,6 +55,11 @@ def named(fifths: int) -> tuple[str, int]:
     return LETTERS[letter], alter
 
 
+def plainly_named(pitch: int) -> tuple[str, int, int]:
+    """The letter, the sharps and the octave of a pitch that is in no key."""
+    return *named((7 * pitch + 3) % 12 - 3), pitch // 12 - 1
+
+
 def _chroma(pitch: Ints, group: Ints, count: int, weight: Floats | float = 1.0) -> Floats:
     chroma = np.zeros((count, 12))
     np.add.at(chroma, (group, pitch % 12), weight)

@@ -74,7 +74,7 @@ def _sound(item: Item, chord: Chord, heads: list[Head]) -> None:
     for head in (heads[row] for row in chord.rows):
         piece = replace(head, tied_from=not first, tied_on=not last)
         if not first:
-            piece.finger, piece.technique, piece.glides_from = 0, "", None
+            piece.finger, piece.technique, piece.tapped, piece.glides_from = 0, "", False, None
         if not last:
             piece.glides_to = None
         item.heads.append(piece)

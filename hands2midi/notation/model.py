@@ -25,7 +25,10 @@ class Head:
     # On a fretted instrument; strings count from 1.
     string: int = 0
     fret: int = 0
+    tapped: bool = False
+    # "bend" or "slide", by `semitones`, or "vibrato".
     technique: str = ""
+    semitones: float = 0
     # The row that this note glides into, and the one that it is reached from.
     glides_to: int | None = None
     glides_from: int | None = None

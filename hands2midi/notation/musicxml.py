@@ -5,7 +5,7 @@ import zipfile
 from collections.abc import Iterator
 from xml.sax.saxutils import escape
 
-from hands2midi.notation.keys import named
+from hands2midi.notation.keys import plainly_named
 from hands2midi.notation.meter import EIGHTH, QUARTER, VALUE_NAMES, dotted
 from hands2midi.notation.model import Bar, Score, Staff
 from hands2midi.notation.musicxml_notes import NoteWriter, mark_xml, tag
@@ -92,6 +92,7 @@ def _attributes(score: Score, part: list[int], index: int) -> Iterator[str]:
         inner += tag("time", tag("beats", bar.meter.count) + tag("beat-type", bar.meter.unit))
     if not before:
         inner += tag("staves", len(part))
+        inner += tag("part-symbol", "bracket") * bool(score.staves[part[-1]].tuning)
     for place, staff in enumerate(part, start=1):
         marks = bar.measures[staff].marks
         inner += "".join(mark_xml(m, place) for m in marks if m[:2] == (bar.start, "clef"))
@@ -105,9 +106,9 @@ def _attributes(score: Score, part: list[int], index: int) -> Iterator[str]:
 def _strings(staff: Staff, place: int) -> str:
     inner = tag("staff-lines", len(staff.tuning))
     for line, pitch in enumerate(reversed(staff.tuning), start=1):
-        letter, alter = named((7 * pitch + 3) % 12 - 3)
+        letter, alter, octave = plainly_named(pitch)
         sign = tag("tuning-alter", alter) if alter else ""
-        named_pitch = tag("tuning-step", letter) + sign + tag("tuning-octave", pitch // 12 - 1)
+        named_pitch = tag("tuning-step", letter) + sign + tag("tuning-octave", octave)
         inner += tag("staff-tuning", named_pitch, line=line)
     return tag("staff-details", inner + tag("capo", staff.capo) * bool(staff.capo), number=place)
 

@@ -91,6 +91,9 @@ class NoteWriter:
 
     def _item(self, item: Item, voice: int, stem: str) -> Iterator[str]:
         staff, duration = tag("staff", self._place), tag("duration", item.length)
+        if self._staff.tuning and (words := _techniques(item)):
+            sign = tag("direction-type", tag("words", words, font_style="italic"))
+            yield tag("direction", sign + staff, placement="above")
         for index, head in enumerate(item.graces):
             lone = len(item.graces) == 1
             edge = "begin" if index == 0 else "end" if head is item.graces[-1] else "continue"
@@ -143,10 +146,23 @@ class NoteWriter:
 
     def _technical(self, head: Head, stem: str) -> str:
         if self._staff.tuning:
-            return tag("technical", tag("string", head.string) + tag("fret", head.fret))
+            signs = tag("string", head.string) + tag("fret", head.fret) + tag("tap") * head.tapped
+            signs += tag("bend", tag("bend-alter", f"{head.semitones:g}")) * (
+                head.technique == "bend"
+            )
+            return tag("technical", signs)
         below = stem == "down" or (self._place > 1 and not stem)
         signs = tag("fingering", head.finger, placement="below" if below else "above")
         return tag("technical", signs) if head.finger else ""
+
+
+def _techniques(item: Item) -> str:
+    """In words, which every program shows."""
+    said = (
+        "tap " * head.tapped + head.technique + f" {head.semitones:+g}" * bool(head.semitones)
+        for head in (*item.graces, *item.heads)
+    )
+    return ", ".join(dict.fromkeys(filter(None, map(str.strip, said))))
 
 
 def _pitch(head: Head) -> str:

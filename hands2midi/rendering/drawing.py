@@ -26,7 +26,7 @@ _PLACES = 4
 
 def fixed_point(pixels: Floats) -> Image:
     """Prepare points for drawing between pixels."""
-    return np.rint(np.minimum(np.maximum(pixels, -3e4), 3e4) * 2**_PLACES).astype(np.int32)
+    return np.asarray(np.rint(np.minimum(np.maximum(pixels, -3e4), 3e4) * 2**_PLACES), np.int32)
 
 
 def draw_lines(

@@ -13,7 +13,7 @@ SIZE = (1280, 720)
 _FEWEST_WHITE_KEYS = 36
 _KEYS_AT_PX = 300
 _FALL_PX_PER_S = 130
-_BACKDROP, _WHITE = (22, 22, 26), (255, 255, 255)
+BACKDROP, _WHITE = (22, 22, 26), (255, 255, 255)
 
 
 class PianoLesson:
@@ -35,7 +35,7 @@ class PianoLesson:
     def picture(self, time_s: float) -> Image:
         """The frame at a moment."""
         image = np.empty((SIZE[1], SIZE[0], 3), np.uint8)
-        image[:] = np.full((SIZE[0], 3), _BACKDROP, np.uint8)
+        image[:] = np.full((SIZE[0], 3), BACKDROP, np.uint8)
         notes, size = self._notes, 0.62 * self._key_px
         foot, head = (
             _KEYS_AT_PX - (t - time_s) * _FALL_PX_PER_S for t in (notes.onset, notes.offset)
@@ -54,7 +54,7 @@ class PianoLesson:
         scene = self._scene.paint(time_s)[self._top :, max(self._left, 0) :]
         scene = scene[: SIZE[1] - _KEYS_AT_PX, : SIZE[0]]
         margin = max(-self._left, 0)
-        image[_KEYS_AT_PX:] = np.full((SIZE[0], 3), _BACKDROP, np.uint8)
+        image[_KEYS_AT_PX:] = np.full((SIZE[0], 3), BACKDROP, np.uint8)
         image[_KEYS_AT_PX : _KEYS_AT_PX + len(scene), margin : margin + scene.shape[1]] = scene
         for row in falling[notes.finger[falling] > 0]:
             y = min(foot[row] - size, _KEYS_AT_PX + 0.15 * KEY_DEPTH * self._key_px)

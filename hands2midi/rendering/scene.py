@@ -23,7 +23,8 @@ _FINGER_WIDTHS = (0.98, 0.84, 0.86, 0.8, 0.72)
 _DIP_S = 0.02
 
 
-def _shade(colour: Colour, light: float) -> Colour:
+def shade(colour: Colour, light: float) -> Colour:
+    """The same colour in more or less light."""
     red, green, blue = (int(min(255, value * light)) for value in colour)
     return red, green, blue
 
@@ -75,11 +76,11 @@ class Scene:
         if is_black(pitch):
             fill(image, outline, (16, 16, 18))
             top = contour + (contour.mean(axis=0) - contour) * [0.35, 0.08]
-            fill(image, self._pixels(top), _shade((58, 58, 64), 1 - 0.7 * dip))
+            fill(image, self._pixels(top), shade((58, 58, 64), 1 - 0.7 * dip))
             draw_lines(image, [outline], (16, 16, 18), closed=True)
         else:
-            fill(image, outline, _shade((238, 236, 228), 1 - 0.17 * dip))
-            draw_lines(image, [outline], _shade((110, 108, 104), 1 - 0.6 * dip), closed=True)
+            fill(image, outline, shade((238, 236, 228), 1 - 0.17 * dip))
+            draw_lines(image, [outline], shade((110, 108, 104), 1 - 0.6 * dip), closed=True)
 
     def paint(self, time_s: float) -> Image:
         """The canvas at a moment of the performance."""
@@ -119,12 +120,12 @@ class Scene:
         cover = np.zeros(room.shape[:2], np.uint8)
         flesh(cover, (255, 255, 255), 1)
         skin = np.empty_like(room)
-        skin[:] = np.full(room.shape[1:], _shade(self._skin, 0.58), np.uint8)
+        skin[:] = np.full(room.shape[1:], shade(self._skin, 0.58), np.uint8)
         for girth, light in ((0.82, 0.78), (0.6, 0.92), (0.32, 1.02)):
-            flesh(skin, _shade(self._skin, light), girth)
-        draw_lines(skin, [joints[[k, k]] for k in KNUCKLES], _shade(self._skin, 1.1), unit * 0.5)
+            flesh(skin, shade(self._skin, light), girth)
+        draw_lines(skin, [joints[[k, k]] for k in KNUCKLES], shade(self._skin, 1.1), unit * 0.5)
         tendons = [np.linspace(joints[k], joints[0], 4)[:3] for k in KNUCKLES]
-        draw_lines(skin, tendons, _shade(self._skin, 1.08), unit * 0.12)
+        draw_lines(skin, tendons, shade(self._skin, 1.08), unit * 0.12)
         skin = cv2.GaussianBlur(skin, (unit // 4 | 1,) * 2, unit / 12)
         nails = [np.linspace(joints[tip], joints[tip - 1], 4)[:2] for tip in FINGERTIPS]
         red, green, blue = (

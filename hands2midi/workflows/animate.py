@@ -4,24 +4,28 @@ import math
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
-from typing import Protocol
+from typing import Literal, Protocol
 
 import numpy as np
 
 from hands2midi.arrays import Image
 from hands2midi.errors import InputError
 from hands2midi.fingering.profile import profile_files, read_profile
+from hands2midi.fretted.instruments import Instrument, neck_of
 from hands2midi.media.encoding import VIDEO_SUFFIXES, write_video
 from hands2midi.media.files import Outputs, PathLike, output_paths, replacing
 from hands2midi.media.gif import write_gif
 from hands2midi.notes import Notes
 from hands2midi.progress import Progress, silent
+from hands2midi.rendering.fretboard import FretLesson
 from hands2midi.rendering.lesson import PianoLesson
 from hands2midi.rendering.synthesis import Timbre, Tone, synthesise
 from hands2midi.workflows.finger import fingered
 from hands2midi.workflows.result import Result
 from hands2midi.workflows.sources import NotesSource, Source
+from hands2midi.workflows.tab import arranged, repertoire_of, reported, transposed
 
 _FPS, _GIF_FPS = 30, 20
 # OpenCV paints outside Python's lock; more threads than this only wait for it.
@@ -44,20 +48,35 @@ def animate(
     notes: NotesSource,
     *,
     outputs: Outputs,
+    instrument: Instrument | str = "piano",
     profile: PathLike = "medium",
+    hand: Literal["left", "right"] | None = None,
+    track: int | None = None,
+    transpose: int | Literal["auto"] = 0,
     speed: float = 1.0,
     progress: Progress = silent,
 ) -> Result:
     """Show the notes being played, at `speed` times their tempo. A GIF is silent and half size."""
     if not 0.1 <= speed <= 4:
         raise InputError("The speed must be from 0.1 to 4.")
-    source, hands = Source.read(notes), read_profile(profile)
+    source = Source.read(notes)
     inputs = [*source.inputs, *profile_files(profile)]
     paths = output_paths(outputs, (*VIDEO_SUFFIXES, ".gif"), inputs=inputs)
-    source = fingered(source, hands)
-    played = _paced(source.notes, speed)
-    lesson = PianoLesson(played)
-    duration_s = float(played.offset.max()) + _TAIL_S
+    source = source.part(hand=hand, track=track)
+    neck = None if instrument == "piano" else neck_of(instrument)
+    source, _ = transposed(source, neck, transpose)
+    lesson: Lesson
+    if neck is None:
+        source = fingered(source, read_profile(profile))
+        lesson = PianoLesson(_paced(source.notes, speed))
+    else:
+        repertoire = repertoire_of(neck, profile)
+        (found,) = arranged(source, repertoire)
+        source = replace(source, warnings=(*source.warnings, *reported(source.notes, found)))
+        paced = _paced(found.notes, speed)
+        steps = [s._replace(time_s=float(paced.onset[min(s.struck)])) for s in found.steps]
+        lesson = FretLesson(replace(found, notes=paced, steps=steps), repertoire.poser)
+    duration_s = round(max(tone.time_s[-1] for tone in lesson.tones) + _TAIL_S, 1)
     with ExitStack() as drafts:
         for path in paths:
             _film(drafts.enter_context(replacing(path)), lesson, duration_s, progress)

@@ -11,8 +11,8 @@ from hands2midi.attribution.fusion import fused
 from hands2midi.errors import InputError
 from hands2midi.media.files import PathLike
 from hands2midi.media.midi import Performance, read_performance
-from hands2midi.media.parts import drum_strokes, stated_hands
-from hands2midi.notes import NO_HAND, Notes
+from hands2midi.media.parts import drum_strokes, places, stated_hands
+from hands2midi.notes import LEFT, NO_HAND, RIGHT, Notes
 from hands2midi.workflows.result import counted
 
 # A MIDI file, a notes CSV or a table.
@@ -62,6 +62,27 @@ class Source:
 
     def only(self, kept: Bools) -> Self:
         return replace(self, notes=self.notes[kept], rows=self.rows[kept])
+
+    def part(self, *, hand: str | None, track: int | None) -> Self:
+        """The notes of the "left" or "right" hand, and of a track counted from 1, if named."""
+        source = self
+        if track is not None:
+            tracks = (
+                places(self.performance)[0][self.rows] + 1
+                if self.performance
+                else 1 + 0 * self.rows
+            )
+            if track not in tracks:
+                listed = ", ".join(map(str, np.unique(tracks)))
+                raise InputError(f"{self.name} has no notes in track {track}, only in {listed}.")
+            source = source.only(tracks == track)
+        if hand is not None:
+            source = source.with_hands()
+            own = source.notes.hand == {"left": LEFT, "right": RIGHT}.get(hand)
+            if not own.any():
+                raise InputError(f"{self.name} has no notes for the {hand} hand.")
+            source = source.only(own)
+        return source
 
     def with_hands(self) -> Self:
         """Tell the missing hands from the music."""

@@ -1,0 +1,1 @@
+"""Strings, frets and fingers for guitars and their kin, from a model of the hand."""
