@@ -17,6 +17,7 @@ from hands2midi.errors import (
 )
 
 if TYPE_CHECKING:
+    from hands2midi.drawings.voices import Event, Voice
     from hands2midi.fingering.limits import Difficulty
     from hands2midi.fretted.instruments import Instrument
     from hands2midi.fretted.steps import Change
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from hands2midi.workflows.jobs import Outcome
     from hands2midi.workflows.result import Result, Split
     from hands2midi.workflows.score import Engraving, score
+    from hands2midi.workflows.sketch import Sketch, sketch
     from hands2midi.workflows.split import split
     from hands2midi.workflows.steps import attribute, calibrate, read_notes, synchronise, track
     from hands2midi.workflows.tab import Tablature, tab
@@ -42,6 +44,7 @@ __all__ = [
     "Change",
     "Difficulty",
     "Engraving",
+    "Event",
     "Fingering",
     "Hands2MidiError",
     "InputError",
@@ -52,11 +55,13 @@ __all__ = [
     "OutputError",
     "Result",
     "SetupError",
+    "Sketch",
     "Split",
     "Sync",
     "SyncError",
     "Tablature",
     "Tracks",
+    "Voice",
     "animate",
     "attribute",
     "batch",
@@ -65,6 +70,7 @@ __all__ = [
     "finger",
     "read_notes",
     "score",
+    "sketch",
     "split",
     "synchronise",
     "tab",
@@ -76,16 +82,19 @@ _HOMES = {
     "Change": "fretted.steps",
     "Difficulty": "fingering.limits",
     "Engraving": "workflows.score",
+    "Event": "drawings.voices",
     "Fingering": "workflows.finger",
     "Instrument": "fretted.instruments",
     "Notation": "notation.options",
     "Notes": "notes",
     "Outcome": "workflows.jobs",
     "Result": "workflows.result",
+    "Sketch": "workflows.sketch",
     "Split": "workflows.result",
     "Sync": "sync.clock",
     "Tablature": "workflows.tab",
     "Tracks": "tracking.tracks",
+    "Voice": "drawings.voices",
     "animate": "workflows.animate",
     "attribute": "workflows.steps",
     "batch": "workflows.batch",
@@ -94,6 +103,7 @@ _HOMES = {
     "finger": "workflows.finger",
     "read_notes": "workflows.steps",
     "score": "workflows.score",
+    "sketch": "workflows.sketch",
     "split": "workflows.split",
     "synchronise": "workflows.steps",
     "tab": "workflows.tab",

@@ -22,6 +22,8 @@ from hands2midi.notes import Notes
 OUTPUT = Path(__file__).parents[1] / "hands2midi/fretted/habits.npz"
 SIZES = sum(HOLDING.values()), sum(MOVING.values())
 EXCERPT = 60
+# Players shift on a whim. A suggestion should not, so each half fret in a melody costs this more.
+STEADINESS = 0.7
 # The chord book's first shape of each of these is the one that everybody learns.
 COMMON = ("major", "minor", "7", "m7", "maj7", "dim", "aug", "dim7", "sus2", "sus4", "6", "9")
 
@@ -133,6 +135,8 @@ def main(folder: Path) -> None:
         epochs=4,
         rate=0.3,
     )
+    in_a_line = tables(weights)["moving"][rows_of("travel")][-FARTHEST - 1 :]
+    in_a_line[:, 0] += STEADINESS * np.arange(FARTHEST + 1).clip(0, 8)
     np.savez_compressed(OUTPUT, **{k: v.astype(np.float16) for k, v in tables(weights).items()})
 
 

@@ -61,8 +61,12 @@ def test_first_chords_get_the_shapes_that_everybody_learns(box, fingers):
     assert fingers is None or notes.finger.tolist() == fingers
 
 
-def test_a_scale_stays_in_one_position():
-    notes = hands2midi.tab(line([46, 48, 50, 51, 53, 55, 57, 58, 60, 62, 63, 65, 67, 69, 70])).notes
+@pytest.mark.parametrize(("tonic", "count"), [*((t, 8) for t in range(41, 53)), (43, 15), (48, 15)])
+def test_a_scale_stays_in_one_position(tonic, count):
+    degree = np.arange(count)
+    scale = tonic + 12 * (degree // 7) + np.array([0, 2, 4, 5, 7, 9, 11])[degree % 7]
+
+    notes = hands2midi.tab(line(scale)).notes
 
     stopped = notes[notes.fret > 0]
     assert np.ptp(stopped.fret) <= 4

@@ -7,10 +7,10 @@ from typing import Any
 
 import click
 
-from hands2midi.cli import animate, batch, calibrate, demo, finger, score, split, sync, tab
+from hands2midi.cli import animate, batch, calibrate, demo, finger, score, sketch, split, sync, tab
 from hands2midi.errors import Hands2MidiError
 
-_MODULES = (split, calibrate, sync, batch, demo, score, finger, tab, animate)
+_MODULES = (split, calibrate, sync, batch, demo, score, finger, tab, animate, sketch)
 _SYSTEM_LIBRARIES = ("libGL", "libglib", "libgthread", "libxcb")
 
 

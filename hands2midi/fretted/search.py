@@ -11,7 +11,7 @@ from hands2midi.fretted.states import TAP, States
 from hands2midi.fretted.steps import LEGATO_S, Change, Step
 from hands2midi.notes import Notes
 
-_TAPPING = 2.5
+_TAPPING = 1.0
 # A guitarist's habits tell much of what is awkward. On other necks, strain must tell more.
 _STRAIN_ON_GUITARS, _STRAIN_ELSEWHERE = 0.7, 2.2
 

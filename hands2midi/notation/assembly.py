@@ -1,7 +1,7 @@
 """Put a score together from timed notes."""
 
 from collections.abc import Sequence, Set
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -56,7 +56,14 @@ def draft(notes: Notes, timing: Timing, keys: dict[int, Key]) -> Draft:
     return Draft(notes, timing, by_bar, heads)
 
 
-def assemble(source: Draft, staves: list[Staff], rows: Sequence[Ints], notation: Notation) -> Score:
+def assemble(
+    source: Draft,
+    staves: list[Staff],
+    rows: Sequence[Ints],
+    notation: Notation,
+    *,
+    joined: bool = True,
+) -> Score:
     """Write the given rows on each staff: in up to two voices, or in one as tablature."""
     notes, timing, given = source.notes, source.timing, counting(notation)
     damped_s = expression.damped_s(notes, source.pedal_s)
@@ -80,12 +87,17 @@ def assemble(source: Draft, staves: list[Staff], rows: Sequence[Ints], notation:
     for number, staff in enumerate(staves):
         mark_accidentals(bars, number)
         choose_clefs(bars, number, staff.clefs)
-    expression.attach([*expression.dynamics(notes, timing), *source.symbols], bars, 0)
+    for number, own in enumerate([np.arange(len(notes))] if joined else rows):
+        levels = expression.dynamics(notes[own], replace(timing, onset=timing.onset[own]))
+        expression.attach([*levels, *source.symbols * (number == 0)], bars, number)
     spans = expression.pedal_spans(notes, timing, source.pedal_s, end)
     expression.attach(expression.pedal_marks(spans, bars), bars, len(staves) - 1)
     beat = given.beat or timing.meter.beat
     bpm = max(round(given.bpm or 60 / (timing.tick_s * beat)), 1)
-    return Score(staves, bars, bpm, beat, _line(notation.title or ""), _line(notation.composer))
+    staves = [replace(staff, name=_line(staff.name)) for staff in staves]
+    return Score(
+        staves, bars, bpm, beat, _line(notation.title or ""), _line(notation.composer), joined
+    )
 
 
 def _line(text: str) -> str:

@@ -97,6 +97,7 @@ def _music_font() -> bytes:
 
     sheet = (resources.files("verovio") / "data" / "Leipzig.css").read_text(encoding="utf-8")
     font = TTFont(io.BytesIO(base64.b64decode(next(_EMBEDDED_FONT.finditer(sheet))[1])))
+    font.recalcTimestamp = False  # So that equal scores give equal files.
     font.flavor, out = None, io.BytesIO()
     font.save(out, reorderTables=None)
     return out.getvalue()

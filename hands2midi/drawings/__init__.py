@@ -1,0 +1,1 @@
+"""Drawings read as voices of microtonal notes."""

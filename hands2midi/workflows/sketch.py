@@ -1,0 +1,181 @@
+"""From drawings to microtonal music."""
+
+import os
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from itertools import islice
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+import PIL.Image
+
+from hands2midi.drawings import colours
+from hands2midi.drawings.bands import TooBusyError
+from hands2midi.drawings.listings import MOST_VOICES, bach_roll, events_csv
+from hands2midi.drawings.marks import Mark, Sheet
+from hands2midi.drawings.mpe import mpe_midi
+from hands2midi.drawings.voices import Scale, Voice, voices_of
+from hands2midi.errors import InputError, OutputError
+from hands2midi.media.encoding import SOUND_HZ
+from hands2midi.media.files import Outputs, PathLike, output_paths, replacing
+from hands2midi.media.images import decoded, open_picture
+from hands2midi.media.midi import MIDI_SUFFIXES
+from hands2midi.media.wav import write_wav
+from hands2midi.notation.formats import PAGE_SUFFIXES, score_files
+from hands2midi.notation.microtones import microtonal_score
+from hands2midi.notation.options import Notation
+from hands2midi.rendering.plots import piano_roll
+from hands2midi.rendering.synthesis import SUSTAINED, Tone, synthesise
+from hands2midi.workflows.result import Result, counted
+from hands2midi.workflows.score import titled
+
+SKETCH_SUFFIXES = (".txt", *MIDI_SUFFIXES, *PAGE_SUFFIXES, ".wav", ".png", ".csv")
+# Each layer in work takes about eight bytes for a pixel.
+_AT_ONCE, _SVG_PX, _MOST_MARKS = 2, 1200, 200_000
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Sketch(Result):
+    """The voices that were read, from high to low."""
+
+    voices: tuple[Voice, ...]
+
+
+class _Layer(NamedTuple):
+    path: Path
+    name: str
+    size: tuple[int, int]
+    marks: list[Mark]
+
+
+def sketch(
+    layers: PathLike | Iterable[PathLike],
+    *,
+    outputs: Outputs = (),
+    length_ms: float = 60_000,
+    lowest: float = 2100,
+    highest: float = 10_800,
+    frame: Literal["marks", "canvas"] = "marks",
+    events: Literal["strokes", "rows"] = "strokes",
+    divisions: int | None = None,
+    velocity: int | None = None,
+    by_colour: bool = False,
+    notation: Notation | None = None,
+) -> Sketch:
+    """Read an image for each voice. The arguments are the command's options."""
+    sources = [Path(p) for p in ([layers] if isinstance(layers, str | os.PathLike) else layers)]
+    if not sources or frame not in ("marks", "canvas") or events not in ("strokes", "rows"):
+        raise InputError("Give a layer, a frame of marks or canvas, and events of strokes or rows.")
+    scale = Scale(length_ms, lowest, highest, divisions, velocity)
+    paths = output_paths(outputs, SKETCH_SUFFIXES, inputs=sources)
+    read = _read_all(sources, rows=events == "rows", coloured=by_colour)
+    named = [
+        (f"{layer.name} {pen}".strip() if len(read) > 1 or not pen else pen, marks)
+        for layer in read
+        for pen, marks in (
+            colours.by_colour(layer.marks) if by_colour else {"": layer.marks}
+        ).items()
+    ]
+    voices = voices_of(
+        named, replace(scale, page_px=read[0].size[1] if frame == "canvas" else None)
+    )
+    warnings = _write(paths, voices, titled(notation or Notation(), sources[0]))
+    return Sketch(
+        voices=voices,
+        warnings=tuple(warnings),
+        remarks=tuple(map(_described, voices)),
+        written=tuple(paths),
+    )
+
+
+def _read_all(sources: list[Path], *, rows: bool, coloured: bool) -> list[_Layer]:
+    def read(path: Path, name: str, picture: PIL.Image.Image, zoom: int) -> _Layer:
+        try:
+            upright = decoded(picture, path)
+            size, sheet = upright.size, Sheet(upright, coloured=coloured)
+            upright.close()
+            marks = list(islice(sheet.rows() if rows else sheet.strokes(), _MOST_MARKS + 1))
+        except TooBusyError:
+            raise InputError(_too_busy(path)) from None
+        finally:
+            picture.close()
+        if len(marks) > _MOST_MARKS:
+            raise InputError(_too_busy(path))
+        if not marks:
+            raise InputError(f"{path} is blank, or holds only specks. Draw on it, or leave it out.")
+        return _Layer(
+            path, name, (size[0] // zoom, size[1] // zoom), [m.shrunk(zoom) for m in marks]
+        )
+
+    with ExitStack() as files, ThreadPoolExecutor(_AT_ONCE) as pool:
+        opened = []
+        for path in sources:
+            picture, zoom = open_picture(path, svg_px=0 if rows else _SVG_PX)
+            opened.append((path, path.stem, files.enter_context(picture), zoom))
+        layers = list(pool.map(lambda layer: read(*layer), opened))
+    for layer in layers:
+        if layer.size != layers[0].size:
+            sizes = [" by ".join(map(str, each.size)) for each in (layer, layers[0])]
+            raise InputError(
+                f"{layer.path} is {sizes[0]} pixels, and {layers[0].path} is {sizes[1]}. "
+                "Export all layers at one size."
+            )
+    return layers
+
+
+def _too_busy(path: Path) -> str:
+    return f"{path} has too many marks to be a drawing. Raise its contrast, or clean it up."
+
+
+def _write(paths: list[Path], voices: tuple[Voice, ...], notation: Notation) -> list[str]:
+    warnings, engraved = [], {}
+    if suffixes := {path.suffix.lower() for path in paths} & set(PAGE_SUFFIXES):
+        score, crowded = microtonal_score(voices, notation)
+        engraved = score_files(score, notation, suffixes)
+        said = (
+            f"In the score, {counted(crowded, 'note')} found no free staff, so some are cut short."
+        )
+        warnings += [said] * bool(crowded)
+    with ExitStack() as drafts:
+        for path in paths:
+            draft, suffix = drafts.enter_context(replacing(path)), path.suffix.lower()
+            if suffix == ".wav":
+                tones = tones_drawn(voices)
+                duration_s = max(tone.time_s[-1] for tone in tones) + 0.1
+                write_wav(
+                    draft, synthesise(tones, SUSTAINED, duration_s=duration_s), rate_hz=SOUND_HZ
+                )
+            elif suffix in MIDI_SUFFIXES:
+                data, untuned = mpe_midi(voices)
+                draft.write_bytes(data)
+                warnings += [
+                    f"{path}: MIDI's 15 channels ran out, so {counted(untuned, 'note')} stayed on "
+                    "the nearest semitone, without a glissando."
+                ] * bool(untuned)
+            elif suffix == ".txt" and len(voices) > MOST_VOICES:
+                raise OutputError(f"{path}: a bach.roll holds {MOST_VOICES} voices at most.")
+            else:
+                writers = {".txt": bach_roll, ".png": piano_roll, ".csv": events_csv}
+                draft.write_bytes(engraved.get(suffix) or writers[suffix](voices))
+    return warnings
+
+
+def tones_drawn(voices: Iterable[Voice]) -> list[Tone]:
+    """The events as the synthesiser takes them."""
+    return [
+        Tone(tuple(t / 1000 for t in e.time_ms), tuple(m / 100 for m in e.midicents), e.velocity)
+        for voice in voices
+        for e in voice.events
+    ]
+
+
+def _described(voice: Voice) -> str:
+    pitches = [midicents for event in voice.events for midicents in event.midicents]
+    glides = sum(event.glides for event in voice.events)
+    return (
+        f"{voice.name}: {counted(len(voice.events), 'note')}"
+        + f", {glides:,} gliding" * bool(glides)
+        + f", from {min(pitches):.0f} to {max(pitches):.0f} midicents."
+    )
