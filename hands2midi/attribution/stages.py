@@ -111,6 +111,12 @@ def _reach(
     )
 
 
+def hand_distances(tracks: Tracks, time_s: Floats, pitch: Ints) -> Floats:
+    """For each hand, a row of white keys from its nearest fingertip; infinite if it is unseen."""
+    pairs = ((tracks.left, tracks.right), (tracks.right, tracks.left))
+    return np.array([_reach(*pair, tracks.calibration, time_s, pitch).distance for pair in pairs])
+
+
 def weigh_picture(tracks: Tracks, time_s: Floats, pitch: Ints) -> Evidence:
     """Judge notes, given as video times and keys seen, by where the hands were."""
     left = _reach(tracks.left, tracks.right, tracks.calibration, time_s, pitch)

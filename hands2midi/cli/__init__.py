@@ -7,10 +7,38 @@ from typing import Any
 
 import click
 
-from hands2midi.cli import animate, batch, calibrate, demo, finger, score, sketch, split, sync, tab
+from hands2midi.cli import (
+    animate,
+    batch,
+    calibrate,
+    chords,
+    demo,
+    finger,
+    score,
+    sketch,
+    split,
+    sync,
+    tab,
+    tempo,
+    transcribe,
+)
 from hands2midi.errors import Hands2MidiError
 
-_MODULES = (split, calibrate, sync, batch, demo, score, finger, tab, animate, sketch)
+_MODULES = (
+    split,
+    calibrate,
+    sync,
+    batch,
+    demo,
+    score,
+    finger,
+    tab,
+    animate,
+    sketch,
+    transcribe,
+    chords,
+    tempo,
+)
 _SYSTEM_LIBRARIES = ("libGL", "libglib", "libgthread", "libxcb")
 
 

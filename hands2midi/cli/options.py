@@ -22,9 +22,9 @@ def group(*options: Callable[[Command], Command]) -> Callable[[Command], Command
     return decorate
 
 
-def outputs_option(formats: str, default: str) -> Callable[[Command], Command]:
+def outputs_option(formats: str, default: str = "") -> Callable[[Command], Command]:
     """The -o option."""
-    text = f"{formats}; may be repeated. Default: {default} beside the input."
+    text = f"{formats}; may be repeated." + f" Default: {default} beside the input." * bool(default)
     return click.option(
         "-o", "--output", "outputs", multiple=True, type=PATH, metavar="FILE", help=text
     )
@@ -40,6 +40,13 @@ profile_option = click.option(
     default="medium",
     metavar="HAND",
     help="A hand profile file (.toml), or child, small, medium (default) or large.",
+)
+
+engine_option = click.option(
+    "--engine",
+    type=click.Choice(["auto", "basic-pitch", "transkun"]),
+    default="auto",
+    help="What hears the notes. auto (default) is transkun if that is installed.",
 )
 
 part_options = group(

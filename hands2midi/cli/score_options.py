@@ -17,14 +17,18 @@ def take_notation(options: dict[str, Any]) -> "hands2midi.Notation":
         raise click.UsageError(str(error)) from error
 
 
-page_options = group(
+bar_options = group(
     click.option("--title", help="The score's title. Default: the input's name."),
     click.option("--composer", default="", help="The name under the title."),
-    click.option("--paper", type=click.Choice(["a4", "letter"]), default="a4", help="Default: a4."),
-    click.option("--large-print", is_flag=True, help="Print staves 10 mm high, instead of 6.5."),
     click.option("--bpm", type=float, help="About how many beats a minute were played."),
     click.option("--beat", metavar="VALUE", help="The note that --bpm counts, such as 1/4 or 3/8."),
     click.option("--meter", metavar="METER", help="The time signature, such as 3/4 or 6/8."),
+)
+
+page_options = group(
+    bar_options,
+    click.option("--paper", type=click.Choice(["a4", "letter"]), default="a4", help="Default: a4."),
+    click.option("--large-print", is_flag=True, help="Print staves 10 mm high, instead of 6.5."),
     click.option("--shortest", metavar="VALUE", help="The shortest note to write, such as 1/16."),
 )
 
@@ -32,6 +36,7 @@ counting_options = group(
     page_options,
     click.option("--key", metavar="KEY", help="The key, such as Eb or F#m."),
     click.option("--pickup", metavar="VALUE", help="The length of the upbeat, such as 1/4, or 0."),
+    click.option("--chords", is_flag=True, help="Print chord symbols over the music."),
     click.option("--repeats", is_flag=True, help="Fold exact repetitions into repeat signs."),
 )
 

@@ -6,26 +6,28 @@ from typing import Any
 import click
 
 import hands2midi
-from hands2midi.cli.options import PATH, beside, outputs_option
+from hands2midi.cli.options import PATH, beside, engine_option, outputs_option
 from hands2midi.cli.score_options import take_notation
 from hands2midi.cli.split_options import check_sync_options, split_options
 from hands2midi.cli.terminal import progress_bar, report
 
 
 @click.command("split", short_help="Give each note of a take to the hand that played it.")
-@click.argument("files", nargs=-1, required=True, type=PATH, metavar="[VIDEO] MIDI")
+@click.argument("files", nargs=-1, required=True, type=PATH, metavar="[VIDEO] [MIDI]")
 @outputs_option(
     "Split MIDI (.mid), notes (.csv), a score (.pdf, .svg, .musicxml, .mxl, .ly, .brf) or an "
     "overlay video (.mp4)",
     "NAME-split.mid",
 )
 @click.option("--report", type=PATH, metavar="REPORT.json", help="Write what was found as JSON.")
+@engine_option
 @split_options
 def command(files: tuple[Path, ...], outputs: tuple[Path, ...], **options: Any) -> None:
     """Give each note of MIDI to the hand that plays it in VIDEO.
 
     The keyboard, the sync and the transposition are found automatically. Without VIDEO, the
-    hands are told from the music alone. A notes CSV will do for MIDI.
+    hands are told from the music alone. Without MIDI, the notes are heard in the video's sound. A
+    notes CSV will do for MIDI.
     """
     if len(files) > 2:
         raise click.UsageError(

@@ -17,6 +17,7 @@ from hands2midi.notes import Notes, check_limits
 
 # Channel 10, as users count.
 DRUM_CHANNEL = 9
+SUSTAIN = 64
 # Room for the most notes that we accept, with dense pedalling.
 MAX_MIDI_BYTES = 64 * 2**20
 MIDI_SUFFIXES = (".mid", ".midi")
@@ -87,8 +88,8 @@ def parse_performance(data: bytes, *, name: str) -> Performance:
     return Performance(file, notes, owners, tuple(done))
 
 
-def performance_of(notes: Notes) -> Performance:
-    """Make a one-track file of a table, at ten ticks to the millisecond."""
+def performance_of(notes: Notes, pedal_s: Floats | None = None) -> Performance:
+    """Make a one-track file of a table and its pedalling, at ten ticks to the millisecond."""
     ticks_per_beat = 5000
     ticks_per_s = ticks_per_beat * 1e6 / smf.DEFAULT_TEMPO_US
     timed = []
@@ -98,9 +99,12 @@ def performance_of(notes: Notes) -> Performance:
         timed.append((onset, 1, row, bytes([NOTE_ON, pitch, velocity])))
         # A release precedes the strikes of its tick, unless one of them is its own.
         timed.append((offset, 2 * (offset == onset), row, bytes([NOTE_OFF, pitch, 64])))
+    for number, time_s in enumerate([] if pedal_s is None else pedal_s.ravel().tolist()):
+        message = bytes([smf.CONTROL, SUSTAIN, 0 if number % 2 else 127])
+        timed.append((round(time_s * ticks_per_s), 0, -1, message))
     timed.sort()
     track = [smf.tempo_event(0, smf.DEFAULT_TEMPO_US)] + [Event(t[0], t[3]) for t in timed]
-    owners = {(0, index): entry[2] for index, entry in enumerate(timed, start=1)}
+    owners = {(0, index): entry[2] for index, entry in enumerate(timed, start=1) if entry[2] >= 0}
     return Performance(Smf(ticks_per_beat, [track], track[-1].tick, 0), notes, owners)
 
 

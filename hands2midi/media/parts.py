@@ -6,7 +6,7 @@ import numpy as np
 
 from hands2midi.arrays import Floats, Ints, Texts
 from hands2midi.media import smf
-from hands2midi.media.midi import DRUM_CHANNEL, Performance, in_time_order, seconds
+from hands2midi.media.midi import DRUM_CHANNEL, SUSTAIN, Performance, in_time_order, seconds
 from hands2midi.notes import LEFT, NO_HAND, RIGHT
 
 _NAMED = {
@@ -14,7 +14,6 @@ _NAMED = {
     LEFT: re.compile(r"\b(left|l\.?h|linke|links|gauche|sinistra|izquierda|lower)\b", re.I),
 }
 _UNASSIGNED_CHANNEL = 15
-_SUSTAIN = 64
 # The first of two nameless parts is the right hand's, unless it lies this much lower.
 _CLEARLY_LOWER = 5
 
@@ -70,7 +69,7 @@ def sustain_s(performance: Performance) -> Floats:
     """A row for each time that the sustain pedal goes down and comes up."""
     ticks: list[int] = []
     for _, (tick, data) in in_time_order(performance.file):
-        is_pedal = data[0] & 0xF0 == smf.CONTROL and data[1] == _SUSTAIN
+        is_pedal = data[0] & 0xF0 == smf.CONTROL and data[1] == SUSTAIN
         if is_pedal and data[0] & 15 != DRUM_CHANNEL and (data[2] >= 64) != len(ticks) % 2:
             ticks.append(tick)
     ticks += [performance.file.end_tick] * (len(ticks) % 2)

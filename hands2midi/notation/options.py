@@ -27,6 +27,7 @@ class Notation:
     pickup: str | None = None
     shortest: str | None = None
     repeats: bool = False
+    chords: bool = False
     fingers: Literal["all", "editor", "none"] = "all"
     paper: Literal["a4", "letter"] = "a4"
     large_print: bool = False

@@ -1,11 +1,12 @@
 """From a performance to a piano score."""
 
-from collections.abc import Set
+from collections.abc import Iterator, Set
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from hands2midi.listening.harmony import QUALITIES, ROOTS, chords_of_notes
 from hands2midi.media import smf
 from hands2midi.media.files import Outputs, output_paths, write_all
 from hands2midi.media.midi import MIDI_SUFFIXES
@@ -14,9 +15,9 @@ from hands2midi.notation.assembly import LOWEST_WRITTEN, PIANO, Draft, assemble,
 from hands2midi.notation.counting import count
 from hands2midi.notation.finger_marks import unforeseeable
 from hands2midi.notation.formats import SCORE_SUFFIXES, score_files
-from hands2midi.notation.keys import Key
+from hands2midi.notation.keys import Key, named
 from hands2midi.notation.meter import QUARTER, VALUE_NAMES, dotted
-from hands2midi.notation.model import Score
+from hands2midi.notation.model import Mark, Score
 from hands2midi.notation.options import Notation, counting
 from hands2midi.notation.timing import Timing
 from hands2midi.notes import LEFT, RIGHT, Notes
@@ -73,7 +74,23 @@ def drafted(source: Source, notation: Notation) -> Draft:
     notes = source.notes
     shown = unforeseeable(notes) if notation.fingers == "editor" else notation.fingers == "all"
     pitch = notes.pitch + 12 * (notes.pitch < LOWEST_WRITTEN)
-    return draft(notes.with_columns(pitch=pitch, finger=notes.finger * shown), timing, keys)
+    made = draft(notes.with_columns(pitch=pitch, finger=notes.finger * shown), timing, keys)
+    made.symbols = list(_symbols(made)) if notation.chords else []
+    return made
+
+
+def _symbols(made: Draft) -> Iterator[Mark]:
+    """Chords change on beats, and their roots are spelled for the key."""
+    notes, timing = made.notes, made.timing
+    beat = (timing.onset - timing.bar_lines[0]) // timing.meter.beat
+    for chord in chords_of_notes(notes, notes.onset[np.unique(beat, return_index=True)[1]]):
+        if chord.quality:
+            row = min(int(notes.onset.searchsorted(chord.start_s - 0.001)), len(notes) - 1)
+            key = made.keys[timing.bar_of(timing.onset[row : row + 1])[0]]
+            flattest = min(max(key.fifths - 4, -8), 1)
+            letter, alter = named((7 * ROOTS.index(chord.root) - flattest) % 12 + flattest)
+            symbol = letter + ("", "#", "b")[alter] + QUALITIES[chord.quality][0]
+            yield Mark(int(timing.onset[row]), "chord", symbol)
 
 
 def too_low(source: Source) -> list[str]:

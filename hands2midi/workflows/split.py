@@ -9,6 +9,7 @@ import numpy as np
 from hands2midi.attribution.corrections import corrected
 from hands2midi.errors import InputError, OutputError
 from hands2midi.keyboard.calibration import Calibration
+from hands2midi.media.audio import Recording
 from hands2midi.media.encoding import VIDEO_SUFFIXES
 from hands2midi.media.files import (
     Outputs,
@@ -33,7 +34,8 @@ from hands2midi.workflows.score import describe, piano_score, too_low
 from hands2midi.workflows.sidecars import rig_beside, sync_beside
 from hands2midi.workflows.sources import Source
 from hands2midi.workflows.steps import Method, Rig, attribute, check_method
-from hands2midi.workflows.watching import Log, gather_given, watch
+from hands2midi.workflows.transcribe import Engine, hear
+from hands2midi.workflows.watching import Log, gather_given, watch, watch_heard
 
 OUTPUT_SUFFIXES = (*MIDI_SUFFIXES, ".csv", *SCORE_SUFFIXES, *VIDEO_SUFFIXES)
 # The options that mean nothing without a video.
@@ -51,6 +53,7 @@ def split(
     onsets_s: tuple[float, float] | None = None,
     transpose: int | None = None,
     method: Method = "fused",
+    engine: Engine = "auto",
     corrections: PathLike | None = None,
     min_confidence: float = 0.0,
     layout: str = "tracks",
@@ -62,11 +65,13 @@ def split(
 ) -> Split:
     """Tell which hand played each note of `midi`, a MIDI file or a notes CSV.
 
-    A single argument is taken for the notes, and the hands are then told from the music alone.
+    Given notes alone, the hands are told from the music; given a video or a recording alone, the
+    notes are transcribed from its sound.
     Each output's extension picks its format, and either all are written or none. The other
     arguments are the options of `hands2midi split`.
     """
     video_path, midi_path = sources(video, midi)
+    origin = midi_path or video_path or Path(video or midi or "")
     check_method(method, has_video=video_path is not None)
     if video_path is None and any(
         o is not None for o in (calibration, offset_s, onsets_s, transpose)
@@ -77,16 +82,22 @@ def split(
     placing = Layout.named(layout, channels)
     paths = output_paths(outputs, OUTPUT_SUFFIXES, inputs=[])
     plan = _plan(paths, file_per_hand=file_per_hand, has_video=video_path is not None)
-    inputs = [midi_path, corrections, None if isinstance(calibration, Calibration) else calibration]
+    inputs = [origin, corrections, None if isinstance(calibration, Calibration) else calibration]
     inputs += [video_path, rig_beside(video_path), sync_beside(video_path)] if video_path else []
     reports = [Path(report)] if report else []
     check_outputs([*(path for path, _ in plan), *reports], inputs=map(Path, filter(None, inputs)))
 
     footage = None if video_path is None else Video(video_path)
-    performance = read_performance(midi_path)
-    notes, log = performance.notes, Log(list(performance.repairs))
-    fixes = None if corrections is None else _read_corrections(Path(corrections), notes)
-    tracks = None
+    log = Log()
+    if midi_path is None:
+        with log.timing("transcribe"):
+            performance, _, remark = hear(origin, engine, progress)
+        log.remarks.append(remark)
+    else:
+        performance = read_performance(midi_path)
+    notes, tracks = performance.notes, None
+    log.warnings += performance.repairs
+    fixes = _read_corrections(Path(corrections), notes) if corrections and midi_path else None
     if footage is not None:
         given = gather_given(
             footage,
@@ -97,10 +108,18 @@ def split(
             onsets_s=onsets_s,
             transpose=transpose,
         )
-        tracks = watch(footage, notes, given, log, cached=cache, progress=progress)
+        if midi_path is None:
+            performance, tracks = watch_heard(
+                footage, performance, given, log, cached=cache, progress=progress
+            )
+            notes = performance.notes
+        else:
+            tracks = watch(footage, notes, given, log, cached=cache, progress=progress)
+    if corrections and not midi_path:
+        fixes = _read_corrections(Path(corrections), notes)
     with log.timing("attribute"):
         notes = attribute(notes, tracks, method=method, corrections=fixes)
-    scores = _scores(Source.of(notes, performance, midi_path), paths, notation or Notation(), log)
+    scores = _scores(Source.of(notes, performance, origin), paths, notation or Notation(), log)
     unsure = notes.confidence < min_confidence
     notes = notes.with_columns(
         hand=np.where(unsure, NO_HAND, notes.hand), finger=notes.finger * ~unsure
@@ -129,17 +148,15 @@ def split(
     return replace(result, written=(*(path for path, _ in plan), *reports))
 
 
-def sources(video: PathLike | None, midi: PathLike | None) -> tuple[Path | None, Path]:
-    """Sort one or two files into the video, if any, and the notes."""
+def sources(video: PathLike | None, midi: PathLike | None) -> tuple[Path | None, Path | None]:
+    """Sort one or two files into the video and the notes. A mere recording is neither."""
     paths = [Path(path) for path in (video, midi) if path is not None]
     if not paths:
         raise InputError("Give a MIDI file, and before it the video if there is one.")
     for path in paths:
         read_bytes(path, limit=1)
     if len(paths) == 1 and not holds_notes(paths[0]):
-        raise InputError(
-            f"{paths[0]} is not a MIDI file. Give the video and then the MIDI recorded with it."
-        )
+        return (paths[0] if Recording(paths[0]).is_video else None), None
     if len(paths) == 2 and holds_notes(paths[0]) and not holds_notes(paths[1]):
         raise InputError(f"The files are swapped: give {paths[1]} first and then {paths[0]}.")
     return (paths[0] if len(paths) == 2 else None), paths[-1]

@@ -3,18 +3,21 @@
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from hands2midi.arrays import Bools, Floats
+from hands2midi.attribution.ghosts import vetted
 from hands2midi.attribution.stages import SEEN_WITHIN_S
 from hands2midi.errors import InputError, SyncError
 from hands2midi.keyboard import rig
 from hands2midi.keyboard.advice import shot_advice, shows_wrists
 from hands2midi.keyboard.calibration import Calibration
+from hands2midi.media.midi import Performance, performance_of
+from hands2midi.media.parts import sustain_s
 from hands2midi.media.video import Video
-from hands2midi.notes import Notes
+from hands2midi.notes import Notes, pitch_name
 from hands2midi.progress import Progress
 from hands2midi.sync.clock import Sync, read_sync
 from hands2midi.sync.fitting import fit_sync
@@ -118,6 +121,28 @@ def watch(
             cache.store(entry, tracks)
     log.warnings += _warnings(video, notes, tracks)
     return tracks
+
+
+def watch_heard(
+    video: Video, heard: Performance, given: Given, log: Log, *, cached: bool, progress: Progress
+) -> tuple[Performance, Tracks]:
+    """Track a take whose notes come from its own sound, and mend them by what the hands did."""
+    notes, given = heard.notes, replace(given, transpose=given.transpose or 0)
+    try:
+        tracks = watch(video, notes, given, log, cached=cached, progress=progress)
+    except SyncError:  # Too few notes to measure how far the picture lags.
+        given = replace(given, sync=Sync(0, method="sound"))
+        tracks = watch(video, notes, given, log, cached=cached, progress=progress)
+    pitch, kept = vetted(notes, tracks)
+    for what, rows in (("Left out", ~kept), ("Moved by an octave", pitch != notes.pitch)):
+        listed = (
+            f"{pitch_name(p)} at {t:.2f}"
+            for p, t in zip(notes.pitch[rows], notes.onset[rows], strict=True)
+        )
+        log.warnings += [f"{what}, as no hand was near: {', '.join(listed)} seconds."] * int(
+            rows.any()
+        )
+    return performance_of(notes.with_columns(pitch=pitch)[kept], sustain_s(heard)), tracks
 
 
 def _warnings(video: Video, notes: Notes, tracks: Tracks) -> Iterator[str]:

@@ -1,0 +1,1 @@
+"""What can be heard, or felt at the wrist: notes, chords and strumming tempo."""

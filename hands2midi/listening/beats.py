@@ -1,0 +1,57 @@
+"""Beats from the sound of strumming, and strums from sound and motion together."""
+
+import numpy as np
+
+from hands2midi.arrays import Floats
+from hands2midi.listening.onsets import ENVELOPE_HZ, Onsets
+from hands2midi.listening.wrist import Strokes
+
+# Sound does not tell up from down, so of related tempi we take the one that is nearest this.
+_USUAL_CYCLE_S, _OCTAVES = 0.58, 0.7
+_TIGHTNESS, _FEWEST_STRUMS = 60, 5
+_AT_A_STROKE_S, _UNMISTAKABLE = 0.14, 0.45
+
+
+def _correlation(a: Floats, b: Floats) -> Floats:
+    """By how many samples `a` is later than `b`; negative lags count from the end."""
+    size = 1 << (len(a) + len(b)).bit_length()
+    return np.fft.irfft(np.fft.rfft(a - a.mean(), size) * np.fft.rfft(b - b.mean(), size).conj())
+
+
+def beats_s(heard: Onsets) -> Floats | None:
+    """The evenly spaced moments that take in the most strums; None if there is no pulse."""
+    if len(heard.time_s) < _FEWEST_STRUMS or len(heard.envelope) < 2 * ENVELOPE_HZ:
+        return None
+    envelope = heard.envelope / heard.envelope.std()
+    echo, lags = _correlation(envelope, envelope), np.arange(22, 2 * ENVELOPE_HZ)
+    liked = np.exp(-((np.log2(lags / ENVELOPE_HZ / _USUAL_CYCLE_S) / _OCTAVES) ** 2) / 2)
+    period = int(lags[(echo[lags] * liked).argmax()])
+    if echo[period] < 0.04 * echo[0]:
+        return None
+    gaps = np.arange(period // 2, 2 * period)
+    strain = _TIGHTNESS * np.log(gaps / period) ** 2
+    best, came_from = np.pad(envelope, (2 * period, 0)), np.zeros(len(envelope), int)
+    for frame in range(len(envelope)):
+        options = best[frame + 2 * period - gaps] - strain
+        came_from[frame] = frame - gaps[options.argmax()]
+        best[frame + 2 * period] += options.max()
+    first, last = np.round(heard.time_s[[0, -1]] * ENVELOPE_HZ).astype(int)
+    frames = [
+        max(last - period, 0) + int(best[2 * period :][max(last - period, 0) : last + 9].argmax())
+    ]
+    while came_from[frames[-1]] >= max(first - 9, 0):
+        frames.append(int(came_from[frames[-1]]))
+    return np.array(frames[::-1]) / ENVELOPE_HZ if len(frames) >= _FEWEST_STRUMS else None
+
+
+def felt_strums(heard: Onsets, arm: Strokes) -> tuple[Floats, float]:
+    """The sounds that the arm made, and the time in the sound at which the motion starts."""
+    lags = _correlation(
+        heard.envelope, (-np.gradient(arm.swing)).clip(0) + 0.3 * abs(np.gradient(arm.swing))
+    )
+    lag = int(lags.argmax())
+    offset_s = (lag if lag < len(heard.envelope) else lag - len(lags)) / ENVELOPE_HZ
+    strokes_s = np.sort(np.append(arm.down_s, arm.up_s)) + offset_s
+    after = strokes_s.searchsorted(heard.time_s).clip(1, len(strokes_s) - 1)
+    apart_s = abs(strokes_s[[after - 1, after]] - heard.time_s).min(0)
+    return heard.time_s[(apart_s < _AT_A_STROKE_S) | (heard.strength > _UNMISTAKABLE)], offset_s

@@ -1,0 +1,60 @@
+"""When strings are struck, from the sound."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from hands2midi.arrays import Floats
+from hands2midi.media.audio import Recording
+
+ENVELOPE_HZ = 100
+_RATE_HZ, _WINDOW, _BLOCK = 16_000, 512, 1000
+_HOP = _RATE_HZ // ENVELOPE_HZ
+# The strings of one strum sound within this many frames.
+_ONE_STRUM = 11
+
+
+class Onsets(NamedTuple):
+    """`envelope` is how much new sound there is, `ENVELOPE_HZ` times a second."""
+
+    envelope: Floats
+    time_s: Floats
+    strength: Floats
+
+
+def spectra(recording: Recording, *, rate_hz: int, size: int, hop: int, bank: Floats) -> Floats:
+    """Amplitudes through a filter bank, a row per frame. Frame 0 is centred on time 0."""
+    taper = (np.hanning(size) * 4 / size).astype(np.float32)
+    count = _BLOCK * 256 // size
+    windows = recording.windows(
+        rate_hz=rate_hz, size=size + hop * (count - 1), hop=hop * count, lead=size // 2
+    )
+    rows = [abs(np.fft.rfft(sliding_window_view(w, size)[::hop] * taper)) @ bank for w in windows]
+    return np.vstack(rows)[: int(recording.duration_s * rate_hz / hop) + 1]
+
+
+def triangles(size: int, rate_hz: int, centres_hz: Floats, widths_hz: Floats) -> Floats:
+    """A filter bank that averages the bins around each centre."""
+    apart = abs(np.fft.rfftfreq(size, 1 / rate_hz)[:, None] - centres_hz)
+    bank = (1 - apart / np.maximum(widths_hz, rate_hz / size)).clip(0)
+    return np.asarray(bank / bank.sum(0), np.float32)
+
+
+def onsets(recording: Recording) -> Onsets:
+    """A strum is a peak of new sound that stands out from its surroundings."""
+    centres_hz = np.geomspace(100, 7000, 60)
+    bank = triangles(_WINDOW, _RATE_HZ, centres_hz, 0.075 * centres_hz)
+    levels = spectra(recording, rate_hz=_RATE_HZ, size=_WINDOW, hop=_HOP, bank=bank)
+    levels = np.pad(np.log1p(levels / (0.3 * levels.mean())), ((4, 0), (0, 0)))
+    before = np.maximum(levels[:-4], levels[1:-3])
+    envelope = np.convolve(
+        np.pad((levels[4:] - before).clip(0).mean(1), 3), np.hanning(7) / 3, "valid"
+    )
+    near = sliding_window_view(np.pad(envelope, _ONE_STRUM), 2 * _ONE_STRUM + 1)
+    usual = np.convolve(np.pad(envelope, 50), np.ones(101) / 101, "valid")
+    strong = np.percentile(envelope, 99)
+    peaks = np.flatnonzero((near.argmax(1) == _ONE_STRUM) & (envelope > 1.3 * usual + 0.1 * strong))
+    return Onsets(
+        envelope, (peaks / ENVELOPE_HZ - 0.01).clip(0), envelope[peaks] / max(strong, 1e-9)
+    )

@@ -1,0 +1,71 @@
+"""Decode Basic Pitch's frames as a piano's notes: each begins with a strike, and then fades."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from hands2midi.arrays import Floats
+from hands2midi.listening.basic_pitch import HOP, LOWEST_KEY, RATE_HZ, Heard
+from hands2midi.notes import Notes
+
+# A strike is believed by its own strength, helped if the key then sounds more than it just did,
+# and doubted if it could be the overtone of another.
+_BELIEVED, _SWELL, _OVERTONE = 0.55, 0.5, 0.25
+_OVERTONES = (12, 19)
+# In frames: the context of each one, how close two strikes of a key can be, and the shortest note.
+_CONTEXT, _APART, _SHORTEST = 10, 3, 4
+_FADED, _LATE_S = 0.25, 0.009
+# The network turns up the quietest hiss. Notes are never this far below the loud ones.
+_HISS = 10 ** (-52 / 20)
+
+
+def _with_context(blocks: Iterable[Heard]) -> Iterator[Floats]:
+    """Yield (cue, frame, key) arrays that overlap, so that each frame is central in one."""
+    kept: Floats = np.zeros((3, _CONTEXT, 88), np.float32)
+    for block in blocks:
+        yield (kept := np.concatenate([kept[:, -2 * _CONTEXT :], block], axis=1))
+    yield np.pad(kept[:, -2 * _CONTEXT :], ((0, 0), (0, _CONTEXT), (0, 0)))
+
+
+def _around(frames: Floats, first: int, stop: int) -> Floats:
+    """For each central frame and key, the values from `first` to `stop` frames after it."""
+    return sliding_window_view(frames, 2 * _CONTEXT + 1, axis=0)[
+        ..., _CONTEXT + first : _CONTEXT + stop
+    ]
+
+
+def piano_notes(blocks: Iterable[Heard]) -> Notes:
+    """Only strikes and fades are kept, so memory does not grow with the sound."""
+    strikes, fades, start = [np.zeros((0, 3))], [np.zeros((0, 2))], 0
+    for struck, sounding, level in _with_context(blocks):
+        own, nearby = struck[_CONTEXT:-_CONTEXT], _around(struck, -_APART, _APART + 1)
+        peak = nearby.max(2)
+        below = np.max([np.pad(peak, ((0, 0), (n, 0)))[:, :88] for n in _OVERTONES], axis=0)
+        swell = _around(sounding, 1, 8).mean(2) - _around(sounding, -4, 0).min(2)
+        belief = own + _SWELL * swell - _OVERTONE * below
+        frame, key = np.nonzero((nearby.argmax(2) == _APART) & (belief > _BELIEVED))
+        strikes.append(
+            np.column_stack([start + frame, key, _around(level, 1, 7).max(2)[frame, key]])
+        )
+        quiet = _around(sounding, 0, _SHORTEST).max(2) < _FADED
+        was_heard = np.maximum(_around(sounding, -1, 0), _around(struck, -_SHORTEST, 1 - _SHORTEST))
+        frame, key = np.nonzero(quiet & (was_heard[..., 0] >= _FADED))
+        fades.append(np.column_stack([start + frame, key]))
+        start += len(own)
+    return _notes(np.vstack(strikes), np.vstack(fades), start)
+
+
+def _notes(strikes: Floats, fades: Floats, frames: int) -> Notes:
+    loud = float(np.percentile(strikes[:, 2], 95)) if len(strikes) else 1.0
+    frame, key, level = strikes[strikes[:, 2] > _HISS * loud].T
+    stop = np.zeros(len(frame))
+    for one in np.unique(key):
+        own = frame[key == one]
+        faded = np.append(fades[fades[:, 1] == one, 0], frames + _SHORTEST)
+        stop[key == one] = np.minimum(
+            faded[faded.searchsorted(own + _SHORTEST)], [*own[1:], np.inf]
+        )
+    onset, offset = ((at * HOP / RATE_HZ - _LATE_S).clip(0).round(4) for at in (frame, stop))
+    velocity = (92 * (level / loud) ** 0.25).round().clip(1, 127)
+    return Notes.of(onset, offset, LOWEST_KEY + key, velocity=velocity)

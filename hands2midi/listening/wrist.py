@@ -1,0 +1,104 @@
+"""Find the strokes of a strumming arm in its acceleration."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hands2midi.arrays import Bools, Floats
+
+GRID_HZ = 100
+# Down-and-up cycles a second.
+_SLOWEST_HZ, _FASTEST_HZ = 0.4, 4.6
+# In metres per second squared: an arm that varies less is at rest.
+AT_REST = 0.3
+_FEWEST_CYCLES = 4
+LIVE_S = 2.4
+
+
+class Strokes(NamedTuple):
+    """When the arm passes the middle of its swing, going down and up, and that swing on a grid."""
+
+    down_s: Floats
+    up_s: Floats
+    swing: Floats
+    cycle_hz: float
+
+
+def _smoothed(values: Floats, cut_hz: float, order: int = 4) -> Floats:
+    """A low-pass filter without delay."""
+    margin = round(3 * GRID_HZ / cut_hz)
+    padded = np.pad(values, margin, "reflect")
+    size = 1 << len(padded).bit_length()
+    gain = 1 / (1 + (np.fft.rfftfreq(size, 1 / GRID_HZ) / cut_hz) ** (2 * order))
+    return np.asarray(np.fft.irfft(np.fft.rfft(padded, size) * gain)[margin : margin + len(values)])
+
+
+def _main_axis(axes: Floats) -> Floats:
+    """The direction in which the wrist moves most, however the sensor is worn."""
+    centred = axes - axes.mean(0)
+    return np.asarray(centred @ np.linalg.eigh(centred.T @ centred)[1][:, -1])
+
+
+def strokes(time_s: Floats, axes: Floats) -> Strokes | None:
+    """None if the arm rests, or moves without swinging."""
+    grid_s = np.arange(0, time_s[-1], 1 / GRID_HZ)
+    if len(grid_s) < GRID_HZ:
+        return None
+    even = [np.interp(grid_s, time_s, axis) for axis in axes.T]
+    signal = _main_axis(np.column_stack([a - _smoothed(a, 0.7 * _SLOWEST_HZ, 2) for a in even]))
+    spread = np.sqrt(_smoothed(signal**2, 0.5, 1).clip(0))
+    playing = spread > max(AT_REST, 0.25 * np.percentile(spread, 95))
+    if not playing.any():
+        return None
+    cycle_hz = _spectral_peak(signal * playing)
+    swing = _smoothed(signal, 1.5 * cycle_hz, 5) - _smoothed(signal, 0.45 * cycle_hz, 2)
+    if swing[playing].var() < 0.25 * signal[playing].var():
+        return None
+    # A down-stroke is the quicker of the two.
+    swing *= -1 if (np.diff(_smoothed(signal, 4 * cycle_hz)) ** 3).sum() > 0 else 1
+    down_s, up_s = _crossings(swing, playing)
+    return Strokes(down_s, up_s, swing, cycle_hz) if len(down_s) > _FEWEST_CYCLES else None
+
+
+def _spectral_peak(signal: Floats) -> float:
+    """A player drifts, so power is summed over a few per cent of tempo."""
+    size = 8 << len(signal).bit_length()
+    power = np.cumsum(abs(np.fft.rfft(signal, size)) ** 2)
+    hz, tried = np.fft.rfftfreq(size, 1 / GRID_HZ), np.geomspace(_SLOWEST_HZ, _FASTEST_HZ, 300)
+    near = sum(
+        np.interp(tried * r, hz, power) - np.interp(tried / r, hz, power) for r in (1.04, 1.2)
+    )
+    return float(tried[np.argmax(near)])
+
+
+def _crossings(swing: Floats, playing: Bools) -> tuple[Floats, Floats]:
+    """The zero between each two clear extremes."""
+    size = np.sqrt(2 * _smoothed(swing**2, 0.4, 1).clip(0))
+    clear = np.flatnonzero(
+        playing & (abs(swing) > np.maximum(0.3 * size, 0.2 * swing[playing].std()))
+    )
+    arrived = clear[1:][np.diff(np.sign(swing[clear])) != 0]
+    zeros = np.flatnonzero(np.diff(np.signbit(swing)))
+    before = zeros[zeros.searchsorted(arrived) - 1]
+    time_s = (before + swing[before] / (swing[before] - swing[before + 1])) / GRID_HZ
+    return time_s[swing[arrived] < 0], time_s[swing[arrived] > 0]
+
+
+def cycle_hz_now(time_s: Floats, axes: Floats) -> float | None:
+    """The rate of the swing in a short stretch: the wave, with overtones, that fits it best."""
+    time_s, signal = time_s - time_s.mean(), _main_axis(axes)
+    trend = np.linalg.qr(np.vander(time_s, 2))[0]
+    signal = signal - trend @ (trend.T @ signal)
+    if len(signal) < 20 or signal.std() < AT_REST:
+        return None
+
+    def explained(hz: Floats, overtones: int) -> Floats:
+        angle = 2 * np.pi * hz[:, None, None] * time_s[:, None] * np.arange(1, overtones + 2)
+        waves = np.concatenate([np.cos(angle), np.sin(angle)], axis=2)
+        basis = np.linalg.qr(waves - trend @ (trend.T @ waves))[0]
+        return np.asarray(((signal @ basis) ** 2).sum(1) / (signal @ signal))
+
+    tried = np.geomspace(0.6, _FASTEST_HZ, 90)
+    tried = tried[explained(tried, 0).argmax()] * np.geomspace(0.9, 1.11, 120)
+    fits = explained(tried, 2)
+    return float(tried[fits.argmax()]) if fits.max() > 0.5 else None
