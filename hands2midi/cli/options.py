@@ -49,6 +49,13 @@ engine_option = click.option(
     help="What hears the notes. auto (default) is transkun if that is installed.",
 )
 
+motion_option = click.option(
+    "--motion",
+    type=PATH,
+    metavar="WRIST.csv",
+    help="An accelerometer export of the strumming arm, to go with the sound.",
+)
+
 part_options = group(
     click.option(
         "--hand", type=click.Choice(["left", "right"]), help="Take only this hand's notes."

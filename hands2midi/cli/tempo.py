@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 import hands2midi
-from hands2midi.cli.options import PATH, outputs_option
+from hands2midi.cli.options import PATH, motion_option, outputs_option
 from hands2midi.cli.terminal import report
 
 _IN_TIME = 0.03
@@ -16,6 +16,7 @@ _IN_TIME = 0.03
 @click.command("tempo", short_help="Measure the tempo of strumming, from a wrist or the sound.")
 @click.argument("source", type=PATH, required=False)
 @outputs_option("The figures (.json) or a plot (.png)")
+@motion_option
 @click.option(
     "--target",
     "target_bpm",
@@ -40,8 +41,8 @@ def command(source: Path | None, live: bool, **options: Any) -> None:
     """
     if source and not live:
         report(hands2midi.tempo(source, **options))
-    elif not live or options["outputs"] or source not in (None, Path("-")):
-        raise click.UsageError("Give a file; or --live, without a file or -o.")
+    elif not live or options["outputs"] or options["motion"] or source not in (None, Path("-")):
+        raise click.UsageError("Give a file; or --live, without any files.")
     else:
         _coach(options["target_bpm"], options["strums_per_beat"])
 

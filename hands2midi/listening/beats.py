@@ -1,5 +1,7 @@
 """Beats from the sound of strumming, and strums from sound and motion together."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from hands2midi.arrays import Floats
@@ -44,14 +46,25 @@ def beats_s(heard: Onsets) -> Floats | None:
     return np.array(frames[::-1]) / ENVELOPE_HZ if len(frames) >= _FEWEST_STRUMS else None
 
 
-def felt_strums(heard: Onsets, arm: Strokes) -> tuple[Floats, float]:
-    """The sounds that the arm made, and the time in the sound at which the motion starts."""
-    lags = _correlation(
-        heard.envelope, (-np.gradient(arm.swing)).clip(0) + 0.3 * abs(np.gradient(arm.swing))
-    )
+class Felt(NamedTuple):
+    """The sounds that the arm made, the down-strums among them, and when the motion starts."""
+
+    strums_s: Floats
+    down_s: Floats
+    offset_s: float
+
+
+def felt_strums(heard: Onsets, arm: Strokes) -> Felt:
+    """Line the arm's speed up with the new sound. Times are those of the sound."""
+    speed = -np.gradient(arm.swing)
+    lags = _correlation(heard.envelope, speed.clip(0) + 0.3 * abs(speed))
     lag = int(lags.argmax())
     offset_s = (lag if lag < len(heard.envelope) else lag - len(lags)) / ENVELOPE_HZ
-    strokes_s = np.sort(np.append(arm.down_s, arm.up_s)) + offset_s
-    after = strokes_s.searchsorted(heard.time_s).clip(1, len(strokes_s) - 1)
-    apart_s = abs(strokes_s[[after - 1, after]] - heard.time_s).min(0)
-    return heard.time_s[(apart_s < _AT_A_STROKE_S) | (heard.strength > _UNMISTAKABLE)], offset_s
+    from_down, from_up = (_apart_s(heard.time_s, s + offset_s) for s in (arm.down_s, arm.up_s))
+    kept = (np.minimum(from_down, from_up) < _AT_A_STROKE_S) | (heard.strength > _UNMISTAKABLE)
+    return Felt(heard.time_s[kept], heard.time_s[kept & (from_down < from_up)], offset_s)
+
+
+def _apart_s(time_s: Floats, others_s: Floats) -> Floats:
+    after = others_s.searchsorted(time_s)
+    return np.asarray(abs(others_s.take([after - 1, after], mode="clip") - time_s).min(0))

@@ -11,16 +11,26 @@ from hands2midi.media.audio import Recording
 ENVELOPE_HZ = 100
 _RATE_HZ, _WINDOW, _BLOCK = 16_000, 512, 1000
 _HOP = _RATE_HZ // ENVELOPE_HZ
-# The strings of one strum sound within this many frames.
-_ONE_STRUM = 11
+# In frames: how long one strum may take, and its rise to the peak.
+_ONE_STRUM, _RISE = 11, 6
 
 
 class Onsets(NamedTuple):
-    """`envelope` is how much new sound there is, `ENVELOPE_HZ` times a second."""
+    """`envelope` is the new sound and `level` all sound, `ENVELOPE_HZ` times a second."""
 
     envelope: Floats
+    level: Floats
     time_s: Floats
     strength: Floats
+
+    def changes_s(self, strums_s: Floats) -> Floats:
+        """A chord may change at a strum or, if the strings were damped just before it, there."""
+        frames = np.round(strums_s * ENVELOPE_HZ).astype(int)
+        before = sliding_window_view(np.pad(self.level, (_ONE_STRUM, 0)), _ONE_STRUM + 1)[frames]
+        ringing, least = before[:, :1], before.min(1, keepdims=True)
+        fallen = (before <= least + 0.25 * (ringing - least)).argmax(1)
+        early = (_ONE_STRUM - fallen) * (least < 0.7 * ringing)[:, 0]
+        return np.asarray(strums_s - early / ENVELOPE_HZ)
 
 
 def spectra(recording: Recording, *, rate_hz: int, size: int, hop: int, bank: Floats) -> Floats:
@@ -46,6 +56,7 @@ def onsets(recording: Recording) -> Onsets:
     centres_hz = np.geomspace(100, 7000, 60)
     bank = triangles(_WINDOW, _RATE_HZ, centres_hz, 0.075 * centres_hz)
     levels = spectra(recording, rate_hz=_RATE_HZ, size=_WINDOW, hop=_HOP, bank=bank)
+    level = np.linalg.norm(levels, axis=1)
     levels = np.pad(np.log1p(levels / (0.3 * levels.mean())), ((4, 0), (0, 0)))
     before = np.maximum(levels[:-4], levels[1:-3])
     envelope = np.convolve(
@@ -55,6 +66,9 @@ def onsets(recording: Recording) -> Onsets:
     usual = np.convolve(np.pad(envelope, 50), np.ones(101) / 101, "valid")
     strong = np.percentile(envelope, 99)
     peaks = np.flatnonzero((near.argmax(1) == _ONE_STRUM) & (envelope > 1.3 * usual + 0.1 * strong))
+    # A strum begins with its first string, before the peak.
+    rising = near[peaks, _ONE_STRUM - _RISE : _ONE_STRUM] > 0.3 * envelope[peaks, None]
+    rise = rising[:, ::-1].cumprod(1).sum(1)
     return Onsets(
-        envelope, (peaks / ENVELOPE_HZ - 0.01).clip(0), envelope[peaks] / max(strong, 1e-9)
+        envelope, level, (peaks - rise).clip(0) / ENVELOPE_HZ, envelope[peaks] / max(strong, 1e-9)
     )

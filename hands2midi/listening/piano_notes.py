@@ -10,8 +10,8 @@ from hands2midi.listening.basic_pitch import HOP, LOWEST_KEY, RATE_HZ, Heard
 from hands2midi.notes import Notes
 
 # A strike is believed by its own strength, helped if the key then sounds more than it just did,
-# and doubted if it could be the overtone of another.
-_BELIEVED, _SWELL, _OVERTONE = 0.55, 0.5, 0.25
+# and doubted if it could be the overtone of another, the more so if that is stronger.
+_BELIEVED, _SWELL, _OVERTONE, _OUTSHONE = 0.6, 0.8, 0.35, 1.0
 _OVERTONES = (12, 19)
 # In frames: the context of each one, how close two strikes of a key can be, and the shortest note.
 _CONTEXT, _APART, _SHORTEST = 10, 3, 4
@@ -43,7 +43,7 @@ def piano_notes(blocks: Iterable[Heard]) -> Notes:
         peak = nearby.max(2)
         below = np.max([np.pad(peak, ((0, 0), (n, 0)))[:, :88] for n in _OVERTONES], axis=0)
         swell = _around(sounding, 1, 8).mean(2) - _around(sounding, -4, 0).min(2)
-        belief = own + _SWELL * swell - _OVERTONE * below
+        belief = own + _SWELL * swell - _OVERTONE * below - _OUTSHONE * (below - own).clip(0)
         frame, key = np.nonzero((nearby.argmax(2) == _APART) & (belief > _BELIEVED))
         strikes.append(
             np.column_stack([start + frame, key, _around(level, 1, 7).max(2)[frame, key]])

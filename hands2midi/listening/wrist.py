@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hands2midi.arrays import Bools, Floats
+from hands2midi.smoothing import runs
 
 GRID_HZ = 100
 # Down-and-up cycles a second.
@@ -13,6 +14,8 @@ _SLOWEST_HZ, _FASTEST_HZ = 0.4, 4.6
 AT_REST = 0.3
 _FEWEST_CYCLES = 4
 LIVE_S = 2.4
+# Cycles that vary by more than this are free playing, whose strokes are found one by one.
+_FREE, _FREE_CUT_HZ = 0.04, 3.5
 
 
 class Strokes(NamedTuple):
@@ -51,12 +54,17 @@ def strokes(time_s: Floats, axes: Floats) -> Strokes | None:
     if not playing.any():
         return None
     cycle_hz = _spectral_peak(signal * playing)
-    swing = _smoothed(signal, 1.5 * cycle_hz, 5) - _smoothed(signal, 0.45 * cycle_hz, 2)
+    swing: Floats = _smoothed(signal, 1.5 * cycle_hz, 5) - _smoothed(signal, 0.45 * cycle_hz, 2)
     if swing[playing].var() < 0.25 * signal[playing].var():
         return None
     # A down-stroke is the quicker of the two.
-    swing *= -1 if (np.diff(_smoothed(signal, 4 * cycle_hz)) ** 3).sum() > 0 else 1
+    way = -1 if (np.diff(_smoothed(signal, 4 * cycle_hz)) ** 3).sum() > 0 else 1
+    swing *= way
     down_s, up_s = _crossings(swing, playing)
+    cycles_s = np.diff(down_s)
+    if len(cycles_s) > 1 and np.median(abs(cycles_s / np.median(cycles_s) - 1)) > _FREE:
+        swing = way * _smoothed(signal, max(1.5 * cycle_hz, _FREE_CUT_HZ))
+        down_s, up_s = (_falls(each, playing) for each in (swing, -swing))
     return Strokes(down_s, up_s, swing, cycle_hz) if len(down_s) > _FEWEST_CYCLES else None
 
 
@@ -82,6 +90,15 @@ def _crossings(swing: Floats, playing: Bools) -> tuple[Floats, Floats]:
     before = zeros[zeros.searchsorted(arrived) - 1]
     time_s = (before + swing[before] / (swing[before] - swing[before + 1])) / GRID_HZ
     return time_s[swing[arrived] < 0], time_s[swing[arrived] > 0]
+
+
+def _falls(swing: Floats, playing: Bools) -> Floats:
+    """The steepest moment of each large fall."""
+    speed = -np.gradient(swing) * playing
+    falls = [(start, stop) for start, stop in runs((speed > 0).astype(int)) if speed[start] > 0]
+    depth = np.array([speed[start:stop].sum() for start, stop in falls])
+    time_s = np.array([start + speed[start:stop].argmax() for start, stop in falls]) / GRID_HZ
+    return np.asarray(time_s[depth > 0.45 * np.percentile(depth, 85)])
 
 
 def cycle_hz_now(time_s: Floats, axes: Floats) -> float | None:

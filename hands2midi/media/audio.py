@@ -89,7 +89,10 @@ class Recording:
                     samples = samples[hop:]
                 waiting, count = [samples], len(samples)
         samples, self.duration_s = np.concatenate(waiting), heard / rate_hz
-        if not heard or max(loudest, float(np.ptp(samples[min(lead, len(samples) - 1) :]))) < _SILENCE:
+        if (
+            not heard
+            or max(loudest, float(np.ptp(samples[min(lead, len(samples) - 1) :]))) < _SILENCE
+        ):
             raise InputError(f"{self.path} is silent. Check the microphone and its volume.")
         for start in range(0, len(samples) - lead, hop):
             yield np.pad(samples[start:], (0, size - len(samples[start:])))

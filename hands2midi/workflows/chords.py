@@ -73,9 +73,10 @@ def chords(
         strums_s, cents = heard.time_s, spectrogram.cents
         remarks.append(f"Tuned {abs(cents):.0f} cents {'above' if cents > 0 else 'below'} A 440.")
         if motion is not None:
-            strums_s, offset_s = felt_strums(heard, arm_strokes(Path(motion)))
+            strums_s, _, offset_s = felt_strums(heard, arm_strokes(Path(motion)))
             remarks.append(f"The motion starts at {offset_s:.2f} seconds of the sound.")
-        cuts_s = np.arange(0, recording.duration_s, window_s) if window_s else strums_s
+        cuts_s = heard.changes_s(strums_s)
+        cuts_s = np.arange(0, recording.duration_s, window_s) if window_s else cuts_s
         edges_s = np.array(
             list(_edges_s(cuts_s, recording.duration_s, window_s or _LONGEST_WINDOW_S))
         )

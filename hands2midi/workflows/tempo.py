@@ -3,14 +3,13 @@
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from hands2midi.arrays import Floats
 from hands2midi.errors import InputError
-from hands2midi.listening.beats import beats_s
+from hands2midi.listening.beats import beats_s, felt_strums
 from hands2midi.listening.onsets import onsets
 from hands2midi.listening.wrist import LIVE_S, Strokes, cycle_hz_now, strokes
 from hands2midi.media.audio import Recording
@@ -44,19 +43,22 @@ def tempo(
     source: PathLike,
     *,
     outputs: Outputs = (),
+    motion: PathLike | None = None,
     target_bpm: float | None = None,
     strums_per_beat: float = 2,
 ) -> Tempo:
-    """Measure strumming in an accelerometer export or a recording. Down and up are two strums."""
+    """Measure strumming in an accelerometer export or a recording. Down and up are two strums.
+
+    With a recording, `motion` is an export that tells its down-strums from its up-strums.
+    """
     path, per_hz = Path(source), _bpm_per_hz(strums_per_beat, target_bpm)
-    paths = output_paths(outputs, (".json", ".png"), inputs=[path])
-    cycles_s = _cycles_s(path)
-    start_s, end_s = min(c[0] for c in cycles_s), max(c[-1] for c in cycles_s)
-    spans_s = np.array(sorted(span for c in cycles_s for span in pairwise(c)))
-    lengths_s = np.diff(spans_s)[:, 0]
+    paths = output_paths(outputs, (".json", ".png"), inputs=[path, Path(motion or path)])
+    cycles_s = _cycles_s(path, motion)
+    start_s, end_s = float(cycles_s[0]), float(cycles_s[-1])
+    lengths_s = np.diff(cycles_s)
     played = lengths_s < _PAUSE * np.median(lengths_s)
-    bpm = per_hz / _overall_s(cycles_s, lengths_s)
-    time_s, local = spans_s[played].mean(1), per_hz / lengths_s[played]
+    bpm = per_hz / _overall_s(cycles_s)
+    time_s, local = (cycles_s[:-1] + lengths_s / 2)[played], per_hz / lengths_s[played]
     spread = float(np.median(abs(local / bpm - 1)))
     # The median of five neighbours, so that one late stroke is no passage.
     off = np.median(np.lib.stride_tricks.sliding_window_view(np.pad(local, 2, "edge"), 5), axis=1)
@@ -104,8 +106,8 @@ def tempo(
     )
     return Tempo(
         bpm=bpm,
-        start_s=float(start_s),
-        end_s=float(end_s),
+        start_s=start_s,
+        end_s=end_s,
         spread=spread,
         curve=curve,
         rushed_s=rushed,
@@ -128,28 +130,33 @@ def arm_strokes(path: Path) -> Strokes:
     return found
 
 
-def _cycles_s(path: Path) -> list[Floats]:
-    """Series of moments that are a whole cycle apart."""
+def _cycles_s(path: Path, motion: PathLike | None) -> Floats:
+    """Moments that are a whole cycle apart."""
     if path.suffix.lower() in MOTION_SUFFIXES:
-        return list(arm_strokes(path)[:2])
-    if (beats := beats_s(onsets(Recording(path)))) is None:
+        if motion is not None:
+            raise InputError(f"{path} is motion already. With --motion, give a recording.")
+        return arm_strokes(path).down_s
+    heard = onsets(Recording(path))
+    beats = (
+        beats_s(heard) if motion is None else felt_strums(heard, arm_strokes(Path(motion))).down_s
+    )
+    if beats is None or len(beats) < 3:
         raise InputError(f"{path}: no strumming found. It needs a few seconds of even strokes.")
-    return [beats]
+    return beats
 
 
-def _overall_s(cycles_s: list[Floats], lengths_s: Floats) -> float:
+def _overall_s(cycles_s: Floats) -> float:
     """The usual cycle; or, of steady playing, the slope through its unbroken runs."""
-    usual_s = float(np.median(lengths_s))
+    usual_s = float(np.median(lengths_s := np.diff(cycles_s)))
     if np.median(abs(lengths_s / usual_s - 1)) > _STEADY:
         return usual_s
     moment, weight = 0.0, 0.0
-    for times_s in cycles_s:
-        even = (abs(np.diff(times_s) / usual_s - 1) < 4 * _STEADY).astype(int)
-        for start, stop in runs(even):
-            if even[start] and stop - start > 3:
-                inner = times_s[start + 1 : stop]
-                count = np.arange(len(inner)) - (len(inner) - 1) / 2
-                moment, weight = moment + float(count @ inner), weight + float(count @ count)
+    even = (abs(lengths_s / usual_s - 1) < 4 * _STEADY).astype(int)
+    for start, stop in runs(even):
+        if even[start] and stop - start > 3:
+            inner = cycles_s[start + 1 : stop]  # The first and last strokes start from rest.
+            count = np.arange(len(inner)) - (len(inner) - 1) / 2
+            moment, weight = moment + float(count @ inner), weight + float(count @ count)
     return float(moment / weight) if weight else usual_s
 
 
