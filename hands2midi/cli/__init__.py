@@ -17,6 +17,7 @@ from hands2midi.cli import (
     score,
     sketch,
     split,
+    studio,
     sync,
     tab,
     tempo,
@@ -38,6 +39,7 @@ _MODULES = (
     transcribe,
     chords,
     tempo,
+    studio,
 )
 _SYSTEM_LIBRARIES = ("libGL", "libglib", "libgthread", "libxcb")
 

@@ -7,6 +7,7 @@ from hands2midi.arrays import Bools, Floats, Image
 from hands2midi.keyboard.following import Follower
 from hands2midi.media.audio import sound_blocks
 from hands2midi.media.encoding import SOUND_HZ, write_video
+from hands2midi.media.frame import Frame
 from hands2midi.media.video import Video
 from hands2midi.notes import LEFT, RIGHT, Notes
 from hands2midi.progress import Progress
@@ -45,24 +46,38 @@ def _sharpened(points: Floats, view: View, network: HandNetwork) -> Floats:
     return seen.points if same and seen.presence > 0.7 else points
 
 
-def overlay_frames(
-    video: Video, notes: Notes, tracks: Tracks, progress: Progress
-) -> Iterator[tuple[float, Image]]:
-    """Yield every frame with key contours, sounding keys and both hands."""
-    follower, fitted, network = Follower(tracks.calibration), None, HandNetwork("lite")
-    for frame in video.frames():
-        image = frame.rgb(longest=_LONGEST_PX)
-        if follower.follow(frame) is not fitted:
-            fitted = follower.calibration
-            painter = KeyPainter(fitted.resized((image.shape[1], image.shape[0])))
-        painter.outline(image)
-        painter.light(image, lit_keys(notes, tracks.sync, frame.time_s))
+class Overlay:
+    """Draws key contours, sounding keys and both hands, and follows a camera that is bumped."""
+
+    def __init__(self, tracks: Tracks, longest_px: int = _LONGEST_PX) -> None:
+        self._tracks, self._longest_px = tracks, longest_px
+        self._follower, self._network = Follower(tracks.calibration), HandNetwork("lite")
+        self._painter: KeyPainter | None = None
+
+    def drawn(self, frame: Frame, notes: Notes) -> Image:
+        image, follower, tracks = frame.rgb(longest=self._longest_px), self._follower, self._tracks
+        fitted = follower.calibration
+        if follower.follow(frame) is not fitted or self._painter is None:
+            self._painter = KeyPainter(
+                follower.calibration.resized((image.shape[1], image.shape[0]))
+            )
+        self._painter.outline(image)
+        self._painter.light(image, lit_keys(notes, tracks.sync, frame.time_s))
         for side, track in ((LEFT, tracks.left), (RIGHT, tracks.right)):
             if (points := track.at(frame.time_s, within_s=0.4)) is not None:
                 view = View(frame, follower.calibration, follower.probe.white(frame))
-                painter.hand(image, _sharpened(points, view, network), side)
+                self._painter.hand(image, _sharpened(points, view, self._network), side)
+        return image
+
+
+def overlay_frames(
+    video: Video, notes: Notes, tracks: Tracks, progress: Progress
+) -> Iterator[tuple[float, Image]]:
+    """Yield every frame, drawn on."""
+    overlay = Overlay(tracks)
+    for frame in video.frames():
         progress("Drawing the overlay", min(frame.time_s / video.duration_s, 1))
-        yield frame.time_s, image
+        yield frame.time_s, overlay.drawn(frame, notes)
 
 
 def write_overlay(

@@ -55,7 +55,7 @@ def chords(
     """
     if window_s is not None and (motion is not None or not 0.05 <= window_s <= 60):
         raise InputError("Give either motion or a window, which must be from 0.05 to 60 seconds.")
-    path = None if isinstance(source, Notes) else Path(source)
+    path = None if isinstance(source, Notes | Source) else Path(source)
     inputs = [*map(Path, filter(None, (path, motion))), *profile_files(profile)]
     paths = output_paths(outputs, (".lab", ".txt", ".png"), inputs=inputs)
     poser, remarks, cents = repertoire_of(neck_of(instrument), profile).poser, [], 0.0

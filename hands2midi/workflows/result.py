@@ -9,6 +9,7 @@ from hands2midi.keyboard import rig
 from hands2midi.keyboard.calibration import Calibration
 from hands2midi.notes import LEFT, NO_HAND, RIGHT, Notes
 from hands2midi.sync.clock import Sync
+from hands2midi.tracking.tracks import Tracks
 
 REPORT_VERSION = 1
 HAND_NAMES = {RIGHT: "right", LEFT: "left", NO_HAND: "unassigned"}
@@ -59,6 +60,7 @@ class Split(Result):
     notes: Notes
     sync: Sync | None
     calibration: Calibration | None
+    tracks: Tracks | None
     timings_s: dict[str, float]
 
     def report(self) -> dict[str, Any]:

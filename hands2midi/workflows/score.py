@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from hands2midi.arrays import Ints
 from hands2midi.listening.harmony import QUALITIES, ROOTS, chords_of_notes
 from hands2midi.media import smf
 from hands2midi.media.files import Outputs, output_paths, write_all
@@ -34,6 +35,8 @@ class Engraving(Result):
     key: str
     bpm: int
     bars: int
+    # The number of the bar that each note starts in.
+    bar: Ints
 
 
 def score(
@@ -53,10 +56,16 @@ def score(
         key=str(written.bars[0].key),
         bpm=written.bpm,
         bars=len(written.bars),
+        bar=_bar_numbers(written, timing),
         warnings=(*source.warnings, *too_low(source)),
         remarks=(*source.remarks, *describe(written, timing, notation)),
         written=tuple(paths),
     )
+
+
+def _bar_numbers(written: Score, timing: Timing) -> Ints:
+    starts = np.array([bar.start for bar in written.bars])
+    return np.asarray(written.number(0) + starts.searchsorted(timing.onset, side="right") - 1)
 
 
 def drafted(source: Source, notation: Notation) -> Draft:

@@ -15,8 +15,8 @@ from hands2midi.media.parts import drum_strokes, places, stated_hands
 from hands2midi.notes import LEFT, NO_HAND, RIGHT, Notes
 from hands2midi.workflows.result import counted
 
-# A MIDI file, a notes CSV or a table.
-NotesSource: TypeAlias = Notes | PathLike
+# A MIDI file, a notes CSV or a table; within this package, also one that has been read.
+NotesSource: TypeAlias = "Notes | PathLike | Source"
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,8 +40,10 @@ class Source:
         return cls(notes[rows], rows, performance, path)
 
     @classmethod
-    def read(cls, source: NotesSource) -> Self:
+    def read(cls, source: NotesSource) -> "Source":
         """Hands are those that the source states, if any."""
+        if isinstance(source, Source):
+            return source
         if isinstance(source, Notes):
             return cls.of(source)
         path = Path(source)

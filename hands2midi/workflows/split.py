@@ -129,6 +129,7 @@ def split(
         notes=notes,
         sync=tracks.sync if tracks else None,
         calibration=tracks.calibration if tracks else None,
+        tracks=tracks,
         warnings=tuple(log.warnings),
         remarks=tuple(log.remarks),
         timings_s=log.timings_s,

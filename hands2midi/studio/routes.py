@@ -1,0 +1,155 @@
+"""The addresses that the page calls. They are its own, and no interface for other programs."""
+
+import json
+import math
+from collections.abc import AsyncIterator
+from dataclasses import asdict
+from importlib import resources
+from typing import Any
+
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import FileResponse, Response
+from starlette.routing import Mount, Route
+from starlette.staticfiles import StaticFiles
+
+from hands2midi.errors import Hands2MidiError, InputError
+from hands2midi.fretted.instruments import PRESETS
+from hands2midi.media.text import write_json
+from hands2midi.studio.desk import FORMATS, Desk
+from hands2midi.studio.drawing import checked, imported, read_drawing
+from hands2midi.studio.jobs import Jobs
+from hands2midi.studio.shelf import MOST_UPLOAD_BYTES
+
+_MOST_FORM_BYTES, _MOST_IMAGE_BYTES = 64 * 2**20, 256 * 2**20
+
+
+def _json(content: Any, status: int = 200) -> Response:
+    """In ASCII, because a file's name need not be valid Unicode."""
+    return Response(json.dumps(content), status, media_type="application/json")
+
+
+async def _body(request: Request, most: int) -> AsyncIterator[bytes]:
+    size, promised = 0, int(request.headers.get("content-length", 0))
+    refusal = HTTPException(413, f"That is more than the {most >> 20:,} MB that may be sent.")
+    if promised > most:
+        raise refusal
+    async for chunk in request.stream():
+        if (size := size + len(chunk)) > most:
+            raise refusal
+        yield chunk
+
+
+async def _form(request: Request) -> dict[str, Any]:
+    try:
+        return dict(
+            json.loads(b"".join([chunk async for chunk in _body(request, _MOST_FORM_BYTES)]))
+        )
+    except (ValueError, TypeError, RecursionError) as error:
+        raise InputError("The request is not a form. Load the page again.") from error
+
+
+def _refused(request: Request, error: Exception) -> Response:
+    if isinstance(error, HTTPException):
+        return _json({"error": error.detail}, error.status_code)
+    return _json({"error": str(error)}, 400)
+
+
+class _Routes:
+    def __init__(self, desk: Desk, jobs: Jobs) -> None:
+        self._desk, self._shelf, self._jobs = desk, desk.shelf, jobs
+        self._drawing_file = desk.shelf.folder / "drawing.json"
+
+    def state(self, request: Request) -> Response:
+        take = self._desk.opened
+        fixed = {
+            "formats": FORMATS,
+            "instruments": list(PRESETS),
+            "folder": str(self._shelf.folder),
+        }
+        return _json(fixed | {"files": self._shelf.listing(), "take": take and take.document()})
+
+    async def upload(self, request: Request) -> Response:
+        await self._shelf.receive(
+            request.query_params.get("name", ""), _body(request, MOST_UPLOAD_BYTES)
+        )
+        return _json(self._shelf.listing())
+
+    def forget(self, request: Request) -> Response:
+        self._shelf.forget(request.path_params["id"])
+        return _json(self._shelf.listing())
+
+    async def start(self, request: Request) -> Response:
+        if (action := self._desk.actions.get(request.path_params["id"])) is None:
+            raise HTTPException(404)
+        asked = await _form(request)
+        return _json(asdict(self._jobs.start(lambda progress: action(asked, progress))))
+
+    def job(self, request: Request) -> Response:
+        if (job := self._jobs.known.get(request.path_params["id"])) is None:
+            raise HTTPException(404)
+        if request.method == "DELETE":
+            job.cancel()
+        return _json({name: getattr(job, name) for name in job.__slots__})
+
+    def download(self, request: Request) -> Response:
+        path = self._shelf.downloads.get(request.path_params["id"])
+        if path is None or not path.is_file():
+            raise HTTPException(404)
+        return FileResponse(path, filename=path.name, media_type="application/octet-stream")
+
+    async def correct(self, request: Request) -> Response:
+        asked, take = await _form(request), self._desk.take
+        if asked.get("take") != take.id:
+            raise InputError("Another take has been opened since. Load the page again.")
+        try:
+            rows = [(int(row), str(hand), int(finger)) for row, hand, finger in asked["rows"]]
+        except (KeyError, TypeError, ValueError, OverflowError) as error:
+            raise InputError("A correction needs a note, a hand and a finger.") from error
+        await run_in_threadpool(take.correct, rows)
+        return _json(take.document())
+
+    def frame(self, request: Request) -> Response:
+        take, time_s = self._desk.take, request.path_params["time_s"]
+        if take.screen is None or not math.isfinite(time_s):
+            raise HTTPException(404)
+        return Response(take.screen.jpeg(time_s, take.notes), media_type="image/jpeg")
+
+    async def drawing(self, request: Request) -> Response:
+        if request.method == "PUT":
+            write_json(self._drawing_file, checked(await _form(request), "The drawing"))
+            return _json(None)
+        return _json(read_drawing(self._drawing_file) if self._drawing_file.exists() else None)
+
+    async def ink(self, request: Request) -> Response:
+        """Answer with a whole drawing for a drawing file, and with one stroke for an image."""
+        path = self._shelf.new_download(request.query_params.get("name", ""))[1]
+        path.write_bytes(b"".join([chunk async for chunk in _body(request, _MOST_IMAGE_BYTES)]))
+        try:
+            return _json(
+                await run_in_threadpool(read_drawing if path.suffix == ".json" else imported, path)
+            )
+        finally:
+            path.unlink()
+
+
+def application(desk: Desk, jobs: Jobs, token: str) -> Starlette:
+    """Everything lies under the token."""
+    own, page = _Routes(desk, jobs), resources.files(__package__) / "static"
+    routes = [
+        Route("/state", own.state),
+        Route("/files", own.upload, methods=["POST"]),
+        Route("/files/{id}", own.forget, methods=["DELETE"]),
+        Route("/actions/{id}", own.start, methods=["POST"]),
+        Route("/jobs/{id}", own.job, methods=["GET", "DELETE"]),
+        Route("/downloads/{id}", own.download),
+        Route("/corrections", own.correct, methods=["PUT"]),
+        Route("/frames/{time_s:float}", own.frame),
+        Route("/drawing", own.drawing, methods=["GET", "PUT"]),
+        Route("/ink", own.ink, methods=["POST"]),
+        Mount("/", StaticFiles(directory=str(page), html=True)),
+    ]
+    handlers = {Hands2MidiError: _refused, HTTPException: _refused}
+    return Starlette(routes=[Mount(f"/{token}", routes=routes)], exception_handlers=handlers)
