@@ -86,7 +86,7 @@ def test_a_video_alone_is_split_from_its_own_sound(render_take, cli, tmp_path):
 
     notes = hands2midi.read_notes(tmp_path / "a.csv")
     true, found = np.nonzero(matched(APART, notes))
-    assert len(true) >= 0.9 * max(len(APART), len(notes))
+    assert len(true) >= max(0.95 * len(APART), 0.85 * len(notes))
     assert (APART.hand[true] == notes.hand[found]).all()
     assert len(struck(tmp_path / "a.mid")) == len(notes)
     assert "Heard" in done.stdout

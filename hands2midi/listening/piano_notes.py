@@ -16,6 +16,8 @@ _OVERTONES = (12, 19)
 # In frames: the context of each one, how close two strikes of a key can be, and the shortest note.
 _CONTEXT, _APART, _SHORTEST = 10, 3, 4
 _FADED, _LATE_S = 0.25, 0.009
+# Only a damper takes a string down to this share of its level in a tenth of a second.
+_DAMPED = 0.3
 # The network turns up the quietest hiss. Notes are never this far below the loud ones.
 _HISS = 10 ** (-52 / 20)
 
@@ -50,7 +52,8 @@ def piano_notes(blocks: Iterable[Heard]) -> Notes:
         )
         quiet = _around(sounding, 0, _SHORTEST).max(2) < _FADED
         was_heard = np.maximum(_around(sounding, -1, 0), _around(struck, -_SHORTEST, 1 - _SHORTEST))
-        frame, key = np.nonzero(quiet & (was_heard[..., 0] >= _FADED))
+        damped = _around(level, 8, 11).max(2) < _DAMPED * _around(level, -2, 1).min(2)
+        frame, key = np.nonzero(damped | (quiet & (was_heard[..., 0] >= _FADED)))
         fades.append(np.column_stack([start + frame, key]))
         start += len(own)
     return _notes(np.vstack(strikes), np.vstack(fades), start)

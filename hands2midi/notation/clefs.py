@@ -29,7 +29,7 @@ def choose_clefs(bars: list[Bar], staff: int, clefs: tuple[str, ...]) -> None:
         degrees = np.array([head.degree for item in items for head in (*item.graces, *item.heads)])
         if len(degrees):
             ledgers = ((np.abs(degrees[:, None] - middles) - 4) / 2).clip(0)
-            costs[row] = ((ledgers - 1.5).clip(0) ** 2).mean(0) * len(degrees) ** 0.5 + upkeep
+            costs[row] = ((ledgers - 1.5).clip(0) ** 2.4).mean(0) * len(degrees) ** 0.5 + upkeep
         else:
             costs[row] = [1e6 * bool(ottava) for _, ottava in states]
     prices = np.array(

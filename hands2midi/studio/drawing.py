@@ -62,7 +62,8 @@ def read_drawing(path: Path) -> dict[str, Any]:
 def _svg(strokes: list[dict[str, Any]], width: int) -> str:
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{HEIGHT}" fill="none" '
-        'stroke-linecap="round" stroke-linejoin="round"><rect width="100%" height="100%" fill="white"/>'
+        'stroke-linecap="round" stroke-linejoin="round">'
+        '<rect width="100%" height="100%" fill="white"/>'
     ]
     for stroke in strokes:
         if stroke["tool"] == "image":

@@ -31,15 +31,14 @@ export function between(notes, start, end) {
   return rows;
 }
 
-export function tones(notes) {
-  return notes.onset.map((onset, row) => ({
-    times: [onset, notes.offset[row]],
-    pitches: [notes.pitch[row], notes.pitch[row]],
-    velocity: notes.velocity[row],
-    hand: notes.hand[row],
-    struck: true,
-  }));
-}
+export const tone = (notes, row) => ({
+  times: [notes.onset[row], notes.offset[row]],
+  pitches: [notes.pitch[row], notes.pitch[row]],
+  velocity: notes.velocity[row],
+  hand: notes.hand[row],
+  struck: true,
+});
+export const tones = (notes) => notes.onset.map((_, row) => tone(notes, row));
 
 /** One note under a cursor, a range from an anchor to it, or any rows. */
 export class Selection {
@@ -55,6 +54,6 @@ export class Selection {
   }
 
   step(notes, by, extend) {
-    this.move(notes, this.cursor + (this.rows.size ? by : 0), extend);
+    this.move(notes, this.cursor + (this.rows.size || Math.abs(by) > 1 ? by : 0), extend);
   }
 }

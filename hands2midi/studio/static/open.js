@@ -15,6 +15,7 @@ const FORMATS = {
   ".tab": "Cripps' TAB", ".gp5": "Guitar Pro", ".gif": "GIF", ".lab": "timeline", ".png": "picture", ".wav": "sound",
 };
 let known = [];
+let split = false;
 
 /** Offer the files, and choose those that are `fresh`. */
 function offer(files, fresh) {
@@ -38,7 +39,6 @@ async function upload(files) {
   say("Ready to split.");
 }
 
-let split = false;
 on(byId("upload"), "change", ({ target }) => upload([...target.files]).finally(() => (target.value = "")));
 on(document, "dragover", (event) => {
   event.preventDefault();

@@ -1,6 +1,6 @@
 // Review the hands: the video, the roll and the list of doubts.
 
-import { Selection, between, ends, tones } from "./notes.js";
+import { Selection, between, ends, tone, tones } from "./notes.js";
 import { byId, clamp, counted, element, on, say } from "./page.js";
 import { Player } from "./player.js";
 import { Roll } from "./roll.js";
@@ -52,8 +52,7 @@ function went({ hear }) {
   // The spot is played softly around the note, which is loud.
   const reach = hear === "spot" ? 0.8 : 0;
   const heard = reach ? between(notes(), onset - reach, onset + reach) : [cursor];
-  const all = tones(notes());
-  const spot = heard.map((row) => ({ ...all[row], velocity: row === cursor ? 115 : 45 }));
+  const spot = heard.map((row) => ({ ...tone(notes(), row), velocity: row === cursor ? 115 : 45 }));
   if (hear) new Player(() => {}).play(spot, { from: onset - reach, until: onset + reach + 0.4 });
 }
 

@@ -46,9 +46,9 @@ export class Roll {
     for (let pitch = Math.max(this.low, 0); pitch <= this.high; pitch++) {
       pen.fillStyle = isBlack(pitch) ? "#f0f2f5" : "#fff";
       pen.fillRect(0, y(pitch + 0.5), width, lane);
-      pen.fillStyle = "#565e6c";
-      if (pitch % 12 === 0) pen.fillText(`C${pitch / 12 - 1}`, 3, y(pitch));
     }
+    pen.fillStyle = "#565e6c";
+    for (let pitch = 12; pitch < this.high; pitch += 12) pen.fillText(`C${pitch / 12 - 1}`, 3, y(pitch));
     const rows = between(notes, this.start, this.start + this.seconds);
     const tall = Math.max(lane, this.perSecond > 50 ? 11 : 4);
     for (const row of rows) {
