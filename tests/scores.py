@@ -76,7 +76,7 @@ def perform(rows, *, bpm, rubato=0.12, seed=0):
 
 def engraved(path):
     """What `written` gives, read back with ties joined. Every voice must fill its bar."""
-    rows, tied = [], {}
+    rows, tied = [], defaultdict(list)
     for part in etree.parse(path).iter("part"):
         start = Fraction(0)
         for measure in part.iter("measure"):
@@ -98,14 +98,14 @@ def engraved(path):
                     if item.find("tie[@type='stop']") is None:
                         rows.append(row := [int(item.findtext("staff")), last, 0, name])
                     else:
-                        row = tied.pop(voice)
+                        row = tied[voice].pop(0)
                     row[2] += length
                     if item.find("tie[@type='start']") is not None:
-                        tied[voice] = row
+                        tied[voice].append(row)
             (length,) = set(filled.values())
             assert length == full or (measure.get("implicit") and length < full)
             start += length
-    assert not tied
+    assert not any(tied.values())
     return sorted(map(tuple, rows))
 
 

@@ -139,6 +139,12 @@ def test_dialects_of_exports(tmp_path, text):
     assert [*time_s, *axes.ravel()] == pytest.approx([0, 0.02, -9.81, 19.62], abs=1e-4)
 
 
+def test_a_stated_unit_outweighs_a_late_second_sample(tmp_path):
+    time_s, _ = read_motion(saved(["Time (s),X", "0,1", "2,1", "2.02,1"], tmp_path))
+
+    assert time_s.tolist() == [0, 2, 2.02]
+
+
 @pytest.mark.parametrize(
     ("text", "said"), [("a,b\n1,x", "not an accelerometer"), ("t,x\n0,1\n1,oops\n2,1", "line 3")]
 )

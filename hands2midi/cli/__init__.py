@@ -69,7 +69,7 @@ class _Commands(click.Group):
 )
 @click.version_option(package_name="hands2midi")
 def commands() -> None:
-    """Tell from a video which hand played each note of a MIDI piano take."""
+    """Tell from a video which hand played each note of a piano take, and write the music down."""
 
 
 def main() -> None:

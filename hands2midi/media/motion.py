@@ -21,6 +21,7 @@ _AXES = (
     (re.compile(r".*accel\w*[ _]?[xyz]\b.*|(a|acc_?)?[xyz]\b.*"), False),
 )
 _TIMES = (re.compile(r"seconds_elapsed"), re.compile(r"(t|time\w*|zeit|seconds)\b.*"))
+_UNITS_S = {"(ms)": 1e-3, "milli": 1e-3, "(ns)": 1e-9, "nano": 1e-9, "(s)": 1.0, "seconds": 1.0}
 _HEADER_WITHIN = 30
 
 
@@ -30,6 +31,7 @@ class _Layout:
     time: int
     axes: list[int]
     in_g: bool = False
+    unit_s: float | None = None
 
 
 def _cells(line: str, delimiter: str | None) -> list[str]:
@@ -55,7 +57,8 @@ def _layout(line: str) -> tuple[_Layout | None, bool]:
         times = [n for pattern in _TIMES for n, name in enumerate(names) if pattern.fullmatch(name)]
         for pattern, in_g in _AXES:
             if times and (axes := [n for n, name in enumerate(names) if pattern.fullmatch(name)]):
-                return _Layout(delimiter, times[0], axes[:3], in_g), False
+                unit_s = next((u for word, u in _UNITS_S.items() if word in names[times[0]]), None)
+                return _Layout(delimiter, times[0], axes[:3], in_g, unit_s), False
         return None, False
     return (_Layout(delimiter, 0, list(range(1, len(numbers)))[:3]) if numbers[1:] else None), True
 
@@ -85,7 +88,7 @@ def samples(lines: Iterable[str], name: str) -> Iterator[tuple[float, list[float
         if stamp <= last or not math.isfinite(stamp + sum(axes)):
             continue
         if first is None:
-            first = stamp
+            first, unit_s = stamp, layout.unit_s
         elif unit_s is None:  # Seconds, or thousandths of them down to nanoseconds.
             unit_s = next((u for u in (1, 1e-3, 1e-6) if (stamp - first) * u < 0.9), 1e-9)
         last = stamp

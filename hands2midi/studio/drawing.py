@@ -45,6 +45,8 @@ def checked(document: dict[str, Any], name: str) -> dict[str, Any]:
             for layer in document["layers"]
         ]
         _number(len(layers), 1, 250)
+        if any("\ufffd" in layer["name"] for layer in layers):
+            raise ValueError("it must be saved as UTF-8")
         return {
             "version": VERSION,
             "width": round(_number(document["width"], 1, WIDEST)),

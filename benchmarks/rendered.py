@@ -1,0 +1,44 @@
+"""Fingers seen, and notes heard, in rendered takes: python benchmarks/rendered.py DATA"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+import hands2midi
+from hands2midi import Notes, Sync
+from hands2midi.media.tables import notes_csv
+from hands2midi.rendering.filming import Camera, Take
+
+EXCERPT_S = 15
+
+
+def f1(truth: Notes, heard: Notes) -> float:
+    same = (abs(truth.onset[:, None] - heard.onset) <= 0.05) & (truth.pitch[:, None] == heard.pitch)
+    return 2 * same.any(1).sum() / (len(truth) + len(heard))
+
+
+def main(data: Path, folder: Path) -> None:
+    """The opening of every fifth edition, played with the fingers that we suggest."""
+    video, table, hits, scores = folder / "take.mp4", folder / "take.csv", [], []
+    for number, path in enumerate(sorted((data / "fingering").glob("mutopia*.csv"))[::5]):
+        notes = hands2midi.read_notes(path)
+        notes = notes.with_columns(onset=notes.onset + 0.5, offset=notes.offset + 0.45)
+        notes = notes[(notes.offset < EXCERPT_S) & (notes.offset > notes.onset)]
+        notes = hands2midi.finger(notes.with_columns(finger=0)).notes
+        skin = ("light", "medium", "dark")[number % 3]
+        Take(notes, Camera(size=(1280, 540)), Sync(0), skin=skin).write(video, sound=True)
+        table.write_bytes(notes_csv(notes.with_columns(hand="", finger=0)))
+        seen = hands2midi.split(video, table, offset_s=0, transpose=0, cache=False).notes
+        hits += list((seen.finger == notes.finger) & (seen.hand == notes.hand))
+        heard = hands2midi.transcribe(video, engine="basic-pitch").notes
+        checked = hands2midi.split(video, engine="basic-pitch", cache=False).notes
+        scores.append((f1(notes, heard), f1(notes, checked)))
+    print(f"Hand and finger right: {sum(hits)} of {len(hits)} notes in {len(scores)} takes")
+    print("Onset F1 from sound, and with the picture:", np.mean(scores, axis=0).round(3))
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(sys.argv[1]), Path(scratch))
