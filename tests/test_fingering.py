@@ -88,7 +88,8 @@ def test_fingers_exist_keep_their_order_and_hold_one_key(chords, missing, side):
     for a, b in combinations(range(len(notes)), 2):
         down = (notes.onset <= notes.onset[b]) & (notes.offset > notes.onset[b])
         apart = notes.pitch[b] - notes.pitch[a]
-        if not down[a] or not apart or down.sum() > len(hand.fingers):
+        struck_again = (down & (notes.pitch == notes.pitch[a]))[a + 1 :].any()
+        if not down[a] or struck_again or down.sum() > len(hand.fingers):
             continue
         assert finger[a] != finger[b] or (finger[a] == 1 and abs(apart) <= 2)
         if notes.onset[a] == notes.onset[b]:

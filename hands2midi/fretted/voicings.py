@@ -11,6 +11,8 @@ from hands2midi.fretted.poses import Poser
 _HIGHEST_FRET = 12
 # Prices: each fret up the neck, each string left out, each finger, and another tone in the bass.
 _FRET, _SILENT, _FINGER, _INVERTED, _NO_FIFTH = 0.45, 0.9, 0.3, 4.0, 1.2
+# By finger, for each further string under it: only the index lies flat with ease.
+_FLAT_FINGER = np.array([0, 1.3, 0.8, 1.3])
 
 
 def voicing(root: int, steps: Sequence[int], poser: Poser) -> tuple[Ints, Ints] | None:
@@ -38,8 +40,11 @@ def voicing(root: int, steps: Sequence[int], poser: Poser) -> tuple[Ints, Ints] 
     poses = poser.poses(
         np.pad(shapes, ((0, 0), (0, len(neck.tuning) - len(low))), constant_values=-1)
     )
-    down = (poses.fingers == np.arange(1, 5)[:, None, None]).any(2)
-    costs = price[poses.shape] + 0.5 * poses.strain + (_FINGER + 0.08 * np.arange(4)) @ down
+    strings = (poses.fingers == np.arange(1, 5)[:, None, None]).sum(2)
+    costs = (
+        price[poses.shape] + 0.5 * poses.strain + (_FINGER + 0.08 * np.arange(4)) @ (strings > 0)
+    )
+    costs += _FLAT_FINGER @ (strings - 1).clip(0)
     if len(open_rows := np.flatnonzero(shapes.max(1, initial=0) == 0)):
         row = open_rows[price[open_rows].argmin()]
         if price[row] < costs.min(initial=np.inf):

@@ -7,7 +7,7 @@ from hands2midi.smoothing import steadiest
 
 # The degree of each clef's middle line. "G8" sounds an octave lower, as for the guitar.
 MIDDLE_LINES = {"G": 34, "F": 22, "G8": 27, "F8": 15}
-_OTTAVAS = {"G": (8, 15), "F": (-8,), "G8": (8,), "F8": ()}
+_OTTAVAS = {"G": (8, 15), "F": (-8,), "G8": (), "F8": ()}
 _SHIFTS = {0: 0, 8: 7, 15: 14, -8: -7}
 _NEW_CLEF, _NEW_OTTAVA, _IN_MID_BAR, _UNDER_A_TIE = 9.0, 5.0, 1.8, 1e3
 _OTHER_CLEF, _UNDER_OTTAVA = 0.35, 0.8

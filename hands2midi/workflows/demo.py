@@ -11,7 +11,7 @@ _PACKAGE = Path(__file__).parents[1]
 
 
 def demo(folder: PathLike = "hands2midi-demo", *, progress: Progress = silent) -> Split:
-    """Write the sample's split MIDI, notes CSV, overlay and report into a folder."""
+    """Write the sample's split MIDI, notes CSV, score, overlay and report into a folder."""
     # A wheel carries the sample inside the package; a checkout has it alongside.
     sample = (
         _PACKAGE / "sample" if (_PACKAGE / "sample").is_dir() else _PACKAGE.parent / "sample_media"
@@ -21,7 +21,7 @@ def demo(folder: PathLike = "hands2midi-demo", *, progress: Progress = silent) -
     return split(
         sample / "crossing.mp4",
         sample / "crossing.mid",
-        outputs=[folder / name for name in ("split.mid", "notes.csv", "overlay.mp4")],
+        outputs=[folder / name for name in ("split.mid", "notes.csv", "score.pdf", "overlay.mp4")],
         report=folder / "report.json",
         progress=progress,
     )
