@@ -11,6 +11,8 @@ _RATE_HZ, _WINDOW, _HOP, _PER_SEMITONE = 8000, 2560, 320, 5
 _HEARD = np.arange(28, 105)
 # Each overtone is taken to be this much weaker than the last.
 _OVERTONES, _DECAY = 10, 0.7
+# What is left far above a chord is mostly overtones that the decay did not explain.
+_TRUST = np.interp(PITCHES, (72, 88), (1, 0.3))
 _SILENT = 10 ** (-45 / 20)
 
 
@@ -50,7 +52,7 @@ class Spectrogram:
         )
         for _ in range(40):
             strength *= heard / (strength @ overlap + 1e-12)
-        return np.asarray(strength * loud)
+        return np.asarray(strength * loud * _TRUST)
 
 
 def _profiles() -> Floats:
