@@ -170,7 +170,8 @@ def main() -> None:
     takes = [take for name in FILMED if name in options.sets for take in filmed(options.data, name)]
     if "rendered" in options.sets:
         with tempfile.TemporaryDirectory() as scratch:
-            takes += rendered(options.data, options.keep or Path(scratch))
+            (folder := options.keep or Path(scratch)).mkdir(exist_ok=True)
+            takes += rendered(options.data, folder)
     if "piano" in options.sets:
         takes += music_alone(options.data)
     print_table(takes)

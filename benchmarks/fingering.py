@@ -1,12 +1,12 @@
 """Fingers and strings beside those of editors and players: python benchmarks/fingering.py DATA"""
 
-import csv
 import sys
 import time
 from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
+from truth import joined, table
 
 import hands2midi
 from hands2midi import Instrument, Notes
@@ -14,10 +14,6 @@ from hands2midi.fingering.profile import Hand
 from hands2midi.fretted.hand import FrettingHand
 from hands2midi.fretted.instruments import PRESETS
 from hands2midi.fretted.poses import Poser
-
-
-def table(path: Path) -> list[dict[str, str]]:
-    return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
 
 
 def piano(data: Path) -> None:
@@ -52,10 +48,7 @@ def fretted(data: Path) -> None:
 
 def solvers(data: Path) -> None:
     """On the accompaniments, joined end to end."""
-    parts = [hands2midi.read_notes(path) for path in sorted((data / "tab").glob("*comp.mid"))]
-    starts_s = np.cumsum([0, *(part.offset.max() for part in parts)])
-    columns = [(p.onset + s, p.offset + s, p.pitch) for p, s in zip(parts, starts_s, strict=False)]
-    notes = Notes.of(*np.hstack(columns))
+    notes = joined(sorted((data / "tab").glob("*comp.mid")))
     for solver, count in (("exact", 1500), ("exact", 6000), ("genetic", 1500)):
         began = time.perf_counter()
         result = hands2midi.tab(notes[:count], solver=solver)

@@ -1,12 +1,14 @@
-"""Score chords and tempo: python benchmarks/listening.py DATA"""
+"""Score transcription, chords and tempo: python benchmarks/listening.py DATA"""
 
 import sys
 import tempfile
 import time
 from collections import defaultdict
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
+from truth import f1, onset_f1
 
 import hands2midi
 from hands2midi.listening.beats import felt_strums
@@ -17,6 +19,41 @@ from hands2midi.workflows.tempo import arm_strokes
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from strumming import SHAPES, strum, wrist
+
+
+def pianos(data: Path) -> None:
+    paths = sorted((data / "transcribe").glob("*.flac"))
+    truths = [hands2midi.read_notes(path.with_suffix(".mid")) for path in paths]
+    for engine in ["basic-pitch", *["transkun"] * bool(find_spec("transkun"))]:
+        began = time.perf_counter()
+        heard = [hands2midi.transcribe(path, engine=engine).notes for path in paths]
+        speed = sum(notes.offset.max() for notes in heard) / (time.perf_counter() - began)
+        share = np.mean(list(map(onset_f1, truths, heard)))
+        print(f"{engine}: onset F1 {share:.1%} at {speed:.1f} times real time")
+
+
+def triad(label: str) -> tuple[int, str] | None:
+    """The root's pitch class and the triad, of a label like Eb:min7/5."""
+    root, _, quality = label.partition(":")
+    if not quality:
+        return None
+    step = ROOTS.index(root[0]) + root.count("#") - root.count("b")
+    return step % 12, "maj" if quality[0].isdigit() else quality[:3]
+
+
+def real_chords(data: Path) -> None:
+    for name, pattern in (("Spliced", "seq_*.ogg"), ("Continuous", "gs_*.ogg")):
+        shares = []
+        for path in sorted((data / "chords").glob(pattern)):
+            spans = [line.split() for line in path.with_suffix(".lab").read_text().splitlines()]
+            right_s = sum(
+                max(min(chord.end_s, float(end)) - max(chord.start_s, float(start)), 0)
+                for chord in hands2midi.chords(path).chords
+                for start, end, label in spans
+                if triad(label) == triad(f"{chord.root}:{chord.quality}")
+            )
+            shares.append(right_s / float(spans[-1][1]))
+        print(f"{name}: the right triad for {np.mean(shares):.2%} of the time")
 
 
 def synthesised_chords(scratch: Path) -> None:
@@ -44,12 +81,6 @@ def simulated_wrists(scratch: Path) -> None:
     print(f"Simulated: mean error {np.mean(offline):.3%} offline, {np.mean(live):.2%} live")
 
 
-def f1(found: np.ndarray, truth: np.ndarray, within_s: float = 0.1) -> float:
-    apart = abs(found[:, None] - truth)
-    mutual = apart.argmin(1)[apart.argmin(0)] == np.arange(len(truth))
-    return 2 * (mutual & (apart.min(0) <= within_s)).sum() / (len(found) + len(truth))
-
-
 def real_wrists(data: Path) -> None:
     scores, errors = [], []
     for motion in sorted((data / "motion/strum").glob("*.csv")):
@@ -58,7 +89,8 @@ def real_wrists(data: Path) -> None:
         rate = 60 / np.median(np.diff(truth[[label[1] == "D" for label in labels]]))
         arm, heard = arm_strokes(motion), onsets(Recording(motion.with_suffix(".ogg")))
         both, _, offset_s = felt_strums(heard, arm)
-        scores.append([f1(s, truth) for s in (np.append(arm.down_s, arm.up_s), heard.time_s, both)])
+        found = (np.sort(np.append(arm.down_s, arm.up_s)), heard.time_s, both)
+        scores.append([f1(abs(times_s[:, None] - truth) <= 0.1) for times_s in found])
         sound = motion.with_suffix(".ogg")
         sources = ((motion, None), (sound, None), (sound, motion))
         errors.append([hands2midi.tempo(a, motion=b).bpm / rate - 1 for a, b in sources])
@@ -77,4 +109,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         synthesised_chords(Path(folder))
         simulated_wrists(Path(folder))
-    real_wrists(Path(sys.argv[1]))
+    for part in (real_chords, real_wrists, pianos):
+        part(Path(sys.argv[1]))

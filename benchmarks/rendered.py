@@ -5,18 +5,14 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from truth import onset_f1
 
 import hands2midi
-from hands2midi import Notes, Sync
+from hands2midi import Sync
 from hands2midi.media.tables import notes_csv
 from hands2midi.rendering.filming import Camera, Take
 
 EXCERPT_S = 15
-
-
-def f1(truth: Notes, heard: Notes) -> float:
-    same = (abs(truth.onset[:, None] - heard.onset) <= 0.05) & (truth.pitch[:, None] == heard.pitch)
-    return 2 * same.any(1).sum() / (len(truth) + len(heard))
 
 
 def main(data: Path, folder: Path) -> None:
@@ -34,7 +30,7 @@ def main(data: Path, folder: Path) -> None:
         hits += list((seen.finger == notes.finger) & (seen.hand == notes.hand))
         heard = hands2midi.transcribe(video, engine="basic-pitch").notes
         checked = hands2midi.split(video, engine="basic-pitch", cache=False).notes
-        scores.append((f1(notes, heard), f1(notes, checked)))
+        scores.append((onset_f1(notes, heard), onset_f1(notes, checked)))
     print(f"Hand and finger right: {sum(hits)} of {len(hits)} notes in {len(scores)} takes")
     print("Onset F1 from sound, and with the picture:", np.mean(scores, axis=0).round(3))
 

@@ -149,7 +149,8 @@ def main() -> None:
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["HANDS2MIDI_CACHE"] = scratch
-        loop = Loop.make(options.data, options.keep or Path(scratch))
+        (folder := options.keep or Path(scratch)).mkdir(exist_ok=True)
+        loop = Loop.make(options.data, folder)
         for name in options.parts:
             parts[name](loop)
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from hands2midi import read_notes
 from hands2midi.arrays import Bools, Floats, Texts
 from hands2midi.notes import RIGHT, Notes
 
@@ -17,13 +18,41 @@ def videos(folder: Path) -> list[Path]:
     return sorted(path for path in folder.iterdir() if path.suffix in _VIDEO_SUFFIXES)
 
 
-def true_hands(notes: Notes, labels: Path) -> Texts:
-    """The label of each note, matched by pitch and rank in time; blank where there is none."""
+def table(path: Path) -> list[dict[str, str]]:
+    return list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))
+
+
+def labels_of(notes: Notes, labels: Path) -> list[dict[str, str]]:
+    """The row of each note, matched by pitch and rank in time; empty where there is none."""
     queues = defaultdict(list)
-    with labels.open(encoding="utf-8-sig") as file:
-        for row in sorted(csv.DictReader(file), key=lambda row: -float(row["onset"])):
-            queues[int(row["pitch"])].append(row["hand"])
-    return np.array([queues[p].pop() if queues[p] else "" for p in notes.pitch.tolist()])
+    for row in sorted(table(labels), key=lambda row: -float(row["onset"])):
+        queues[int(row["pitch"])].append(row)
+    return [queues[p].pop() if queues[p] else {} for p in notes.pitch.tolist()]
+
+
+def true_hands(notes: Notes, labels: Path) -> Texts:
+    return np.array([row.get("hand", "") for row in labels_of(notes, labels)])
+
+
+def joined(paths: Iterable[Path]) -> Notes:
+    """Performances end to end."""
+    parts = [read_notes(path) for path in paths]
+    starts_s = np.cumsum([0, *(part.offset.max() for part in parts)])
+    columns = [(p.onset + s, p.offset + s, p.pitch) for p, s in zip(parts, starts_s, strict=False)]
+    return Notes.of(*np.hstack(columns))
+
+
+def f1(matches: Bools) -> float:
+    """Take whether each found item (row) could be each true one (column). None counts twice."""
+    free = np.ones(matches.shape[1], bool)
+    for could in matches:
+        free[np.flatnonzero(could & free)[:1]] = False
+    return 2 * (~free).sum() / sum(matches.shape)
+
+
+def onset_f1(truth: Notes, heard: Notes) -> float:
+    near = abs(heard.onset[:, None] - truth.onset) <= 0.05
+    return f1(near & (heard.pitch[:, None] == truth.pitch))
 
 
 def beyond_any_split(notes: Notes, hands: Texts) -> Bools:
