@@ -101,7 +101,13 @@ def against_decoding(loop: Loop) -> None:
 
 
 def against_stock(loop: Loop) -> None:
-    video, midi, notes = loop.repeated(loop.period_s)
+    """Finding the keys and the sync weighs more in a short take, so try two lengths."""
+    for length_s in (loop.period_s, 200):
+        beside_stock(loop, length_s)
+
+
+def beside_stock(loop: Loop, length_s: float) -> None:
+    video, midi, notes = loop.repeated(length_s)
     ours_s = loop.split(video, midi, notes)
     times = video.with_suffix(".txt")
     np.savetxt(times, notes.onset + loop.offset_s)

@@ -56,7 +56,8 @@ def test_the_search_equals_brute_force(seed):
     lattice = RandomLattice(seed)
     paths = product(*map(range, lattice.sizes))
 
-    assert best_path(lattice) == list(min(paths, key=lambda path: price(lattice, path)))
+    cheapest = list(min(paths, key=lambda path: price(lattice, path)))
+    assert best_path(lattice) == (cheapest, pytest.approx(price(lattice, cheapest)))
 
 
 @pytest.mark.parametrize("tonic", SCALES)

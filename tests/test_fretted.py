@@ -142,7 +142,8 @@ def test_the_exact_solver_equals_brute_force(seed):
     paths = product(*(range(len(step.states)) for step in steps))
 
     cheapest = min(price(lattice, path) for path in paths)
-    assert price(lattice, best_path(lattice)) == pytest.approx(cheapest, abs=1e-4)
+    path, cost = best_path(lattice)
+    assert (price(lattice, path), cost) == pytest.approx((cheapest, cheapest), abs=1e-4)
 
 
 def test_the_genetic_solver_repeats_itself_and_offers_different_good_arrangements():

@@ -25,10 +25,10 @@ class Lattice(Protocol):
         """The price from each state of the step before (rows) to each of this one (columns)."""
 
 
-def best_path(lattice: Lattice, *, beam: int = BEAM) -> list[int]:
-    """Return a state per step. The path is exact unless a step has more than `beam` states."""
+def best_path(lattice: Lattice, *, beam: int = BEAM) -> tuple[list[int], float]:
+    """Return a state per step, and the price. Exact unless a step has more than `beam` states."""
     if not len(lattice):
-        return []
+        return [], 0.0
     best = lattice.holding(0).astype(float)
     came_from: list[Ints] = []
     for step in range(1, len(lattice)):
@@ -43,7 +43,7 @@ def best_path(lattice: Lattice, *, beam: int = BEAM) -> list[int]:
     path = [int(best.argmin())]
     for earlier in reversed(came_from):
         path.append(int(earlier[path[-1]]))
-    return path[::-1]
+    return path[::-1], float(best.min())
 
 
 def price(lattice: Lattice, path: list[int]) -> float:

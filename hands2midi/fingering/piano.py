@@ -138,7 +138,8 @@ class PianoLattice:
     def fingers(self) -> Ints:
         """The best finger of each note, from 1; 0 where the hand has none left."""
         found = [0] * len(self.notes)
-        for grip, (states, _), state in zip(self.grips, self.states, best_path(self), strict=True):
+        path, _ = best_path(self)
+        for grip, (states, _), state in zip(self.grips, self.states, path, strict=True):
             for row, finger in zip(grip.struck, states[state, -len(grip.struck) :], strict=True):
                 found[row] = finger + 1
         for row, twin in self._twins.items():

@@ -56,12 +56,12 @@ def arrangements(
     kept = {row: ornament for row, ornament in ornaments.items() if row not in dull}
     wanted = notes.with_columns(pitch=pitch, stage=stage)
     lattice = FretLattice(steps, wanted, repertoire.neck)
-    for path in [best_path(lattice)] if seed is None else _evolved(lattice, seed):
+    for path, cost in [best_path(lattice)] if seed is None else _evolved(lattice, seed):
         placed, cut = played(wanted, steps, path)
         overruled = (notes.fret >= 0) & (placed.fret != notes.fret) & (placed.stage == notes.stage)
         cut += [Change(row, "refingered") for row in np.flatnonzero(overruled).tolist()]
         every = tuple(sorted([*changes, *cut], key=lambda change: change.row))
-        yield Arrangement(placed, every, kept, price(lattice, path), steps, path)
+        yield Arrangement(placed, every, kept, cost, steps, path)
 
 
 def _settled(notes: Notes, neck: Neck) -> Notes:
@@ -73,10 +73,11 @@ def _settled(notes: Notes, neck: Neck) -> Notes:
     return notes.with_columns(string=string, finger=notes.finger * (string > 0))
 
 
-def _evolved(lattice: FretLattice, seed: int) -> Iterator[list[int]]:
+def _evolved(lattice: FretLattice, seed: int) -> Iterator[tuple[list[int], float]]:
     surcharge = [np.zeros(len(step.states)) for step in lattice.steps]
     while True:
-        yield (path := evolved_path(lattice, seed=seed, surcharge=surcharge))
+        path = evolved_path(lattice, seed=seed, surcharge=surcharge)
+        yield path, price(lattice, path)
         for extra, step, state in zip(surcharge, lattice.steps, path, strict=True):
             extra += _SAMENESS * (step.states.strings == step.states.strings[state]).sum(1)
 
