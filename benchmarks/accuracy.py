@@ -21,8 +21,8 @@ from hands2midi.arrays import Texts
 from hands2midi.media.images import read_image
 from hands2midi.media.video import Video
 from hands2midi.notes import LEFT, RIGHT
-from hands2midi.rendering.filming import Camera, Take
-from hands2midi.rendering.scene import SKIN_TONES
+from hands2midi.simulation.filming import Camera, Take
+from hands2midi.simulation.scene import SKIN_TONES
 
 FILMED = ("video", "phone", "crossed", "sound")
 EXCERPT_S = 20.0

@@ -10,10 +10,10 @@ from truth import joined, table
 
 import hands2midi
 from hands2midi import Instrument, Notes
+from hands2midi.fingering.fretted.hand import FrettingHand
+from hands2midi.fingering.fretted.instruments import PRESETS
+from hands2midi.fingering.fretted.poses import Poser
 from hands2midi.fingering.profile import Hand
-from hands2midi.fretted.hand import FrettingHand
-from hands2midi.fretted.instruments import PRESETS
-from hands2midi.fretted.poses import Poser
 
 
 def piano(data: Path) -> None:

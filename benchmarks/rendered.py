@@ -10,7 +10,7 @@ from truth import onset_f1
 import hands2midi
 from hands2midi import Sync
 from hands2midi.media.tables import notes_csv
-from hands2midi.rendering.filming import Camera, Take
+from hands2midi.simulation.filming import Camera, Take
 
 EXCERPT_S = 15
 

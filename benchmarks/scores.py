@@ -12,9 +12,9 @@ from truth import joined, labels_of, row, table
 from hands2midi import Notation
 from hands2midi.media.tables import notes_csv
 from hands2midi.notation.keys import named
-from hands2midi.notation.meter import QUARTER, Meter
+from hands2midi.rhythm.meter import QUARTER, Meter
+from hands2midi.sources import Source
 from hands2midi.workflows.score import drafted
-from hands2midi.workflows.sources import Source
 
 
 def rhythm(printed: np.ndarray, ours: np.ndarray) -> float:

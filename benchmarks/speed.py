@@ -20,8 +20,8 @@ from truth import percent, true_hands, videos
 import hands2midi
 from hands2midi import Notes
 from hands2midi.media.container import av
-from hands2midi.media.midi import performance_of
-from hands2midi.media.smf import serialise
+from hands2midi.midi.performance import performance_of
+from hands2midi.midi.smf import serialise
 
 ENCODE = (
     "-vf scale=1920:1080,fps=30,noise=alls=6:allf=t -c:v libx264 -preset veryfast -b:v 12M -g 60"

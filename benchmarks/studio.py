@@ -11,7 +11,7 @@ from truth import joined
 
 from hands2midi.media.tables import notes_csv
 
-sys.path.append(str(Path(__file__).parents[1] / "tests"))
+sys.path += [str(Path(__file__).parents[1] / folder) for folder in ("tests", "tests/studio")]
 from test_studio import said, serving, split, view
 
 SCROLL = """async roll => {

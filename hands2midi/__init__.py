@@ -17,28 +17,35 @@ from hands2midi.errors import (
 )
 
 if TYPE_CHECKING:
-    from hands2midi.drawings.voices import Event, Voice
-    from hands2midi.fingering.limits import Difficulty
-    from hands2midi.fretted.instruments import Instrument
-    from hands2midi.fretted.steps import Change
-    from hands2midi.keyboard.calibration import Calibration
+    from hands2midi.drawings.pitch_mapping import Event, Voice
+    from hands2midi.fingering.fretted.instruments import Instrument
+    from hands2midi.fingering.fretted.playable_chords import Change
+    from hands2midi.fingering.piano.limits import Difficulty
     from hands2midi.listening.harmony import Chord
     from hands2midi.notation.options import Notation
     from hands2midi.notes import Notes
-    from hands2midi.sync.clock import Sync
-    from hands2midi.tracking.tracks import Tracks
+    from hands2midi.results import Result
+    from hands2midi.vision.keyboard.calibration import Calibration
+    from hands2midi.vision.sync.clock import Sync
+    from hands2midi.vision.tracking.tracks import Tracks
     from hands2midi.workflows.animate import animate
-    from hands2midi.workflows.batch import batch
-    from hands2midi.workflows.chords import Harmony, chords
+    from hands2midi.workflows.batch.folder import batch
+    from hands2midi.workflows.batch.jobs import Outcome
+    from hands2midi.workflows.chords.recognition import Harmony, chords
     from hands2midi.workflows.demo import demo
     from hands2midi.workflows.finger import Fingering, finger
-    from hands2midi.workflows.jobs import Outcome
-    from hands2midi.workflows.result import Result, Split
     from hands2midi.workflows.score import Engraving, score
     from hands2midi.workflows.sketch import Sketch, sketch
-    from hands2midi.workflows.split import split
-    from hands2midi.workflows.steps import attribute, calibrate, read_notes, synchronise, track
-    from hands2midi.workflows.tab import Tablature, tab
+    from hands2midi.workflows.split.pipeline import split
+    from hands2midi.workflows.split.result import Split
+    from hands2midi.workflows.split.steps import (
+        attribute,
+        calibrate,
+        read_notes,
+        synchronise,
+        track,
+    )
+    from hands2midi.workflows.tab.arranging import Tablature, tab
     from hands2midi.workflows.tempo import Tempo, live_tempo, tempo
     from hands2midi.workflows.transcribe import Transcription, transcribe
 
@@ -90,43 +97,43 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Calibration": "keyboard.calibration",
-    "Change": "fretted.steps",
+    "Calibration": "vision.keyboard.calibration",
+    "Change": "fingering.fretted.playable_chords",
     "Chord": "listening.harmony",
-    "Difficulty": "fingering.limits",
+    "Difficulty": "fingering.piano.limits",
     "Engraving": "workflows.score",
-    "Event": "drawings.voices",
+    "Event": "drawings.pitch_mapping",
     "Fingering": "workflows.finger",
-    "Harmony": "workflows.chords",
-    "Instrument": "fretted.instruments",
+    "Harmony": "workflows.chords.recognition",
+    "Instrument": "fingering.fretted.instruments",
     "Notation": "notation.options",
     "Notes": "notes",
-    "Outcome": "workflows.jobs",
-    "Result": "workflows.result",
+    "Outcome": "workflows.batch.jobs",
+    "Result": "results",
     "Sketch": "workflows.sketch",
-    "Split": "workflows.result",
-    "Sync": "sync.clock",
-    "Tablature": "workflows.tab",
+    "Split": "workflows.split.result",
+    "Sync": "vision.sync.clock",
+    "Tablature": "workflows.tab.arranging",
     "Tempo": "workflows.tempo",
-    "Tracks": "tracking.tracks",
+    "Tracks": "vision.tracking.tracks",
     "Transcription": "workflows.transcribe",
-    "Voice": "drawings.voices",
+    "Voice": "drawings.pitch_mapping",
     "animate": "workflows.animate",
-    "attribute": "workflows.steps",
-    "batch": "workflows.batch",
-    "calibrate": "workflows.steps",
-    "chords": "workflows.chords",
+    "attribute": "workflows.split.steps",
+    "batch": "workflows.batch.folder",
+    "calibrate": "workflows.split.steps",
+    "chords": "workflows.chords.recognition",
     "demo": "workflows.demo",
     "finger": "workflows.finger",
     "live_tempo": "workflows.tempo",
-    "read_notes": "workflows.steps",
+    "read_notes": "workflows.split.steps",
     "score": "workflows.score",
     "sketch": "workflows.sketch",
-    "split": "workflows.split",
-    "synchronise": "workflows.steps",
-    "tab": "workflows.tab",
+    "split": "workflows.split.pipeline",
+    "synchronise": "workflows.split.steps",
+    "tab": "workflows.tab.arranging",
     "tempo": "workflows.tempo",
-    "track": "workflows.steps",
+    "track": "workflows.split.steps",
     "transcribe": "workflows.transcribe",
 }
 

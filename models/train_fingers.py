@@ -8,14 +8,14 @@ import numpy as np
 from fitting import descend, surprise
 
 from hands2midi.arrays import Floats
-from hands2midi.fingering.piano import PianoLattice, chord_pairs
+from hands2midi.fingering.piano.costs import BY_INTERVAL, WIDEST
+from hands2midi.fingering.piano.fingers import PianoLattice, chord_pairs
+from hands2midi.fingering.piano.spans import SPANS
 from hands2midi.fingering.profile import Hand
-from hands2midi.fingering.spans import SPANS
-from hands2midi.fingering.terms import BY_INTERVAL, WIDEST
 from hands2midi.media.tables import read_notes_csv
 from hands2midi.notes import LEFT, RIGHT, Notes
 
-OUTPUT = Path(__file__).parents[1] / "hands2midi/fingering/piano.npz"
+OUTPUT = Path(__file__).parents[1] / "hands2midi/fingering/piano/piano.npz"
 AROUND = [f"{side}_{way}" for side in ("above", "below") for way in ("behind", "ahead")]
 SHAPES = (
     dict.fromkeys(BY_INTERVAL, (2 * WIDEST + 1, 5, 5))

@@ -11,15 +11,15 @@ import numpy as np
 from fitting import descend, surprise
 
 from hands2midi.arrays import Floats, Ints
+from hands2midi.fingering.fretted.habits import FARTHEST, HOLDING, MOVING, rows_of
+from hands2midi.fingering.fretted.instruments import PRESETS
+from hands2midi.fingering.fretted.neck_lattice import FretLattice
+from hands2midi.fingering.fretted.playable_chords import Arranger
+from hands2midi.fingering.fretted.states import Repertoire
 from hands2midi.fingering.profile import Hand
-from hands2midi.fretted.habits import FARTHEST, HOLDING, MOVING, rows_of
-from hands2midi.fretted.instruments import PRESETS
-from hands2midi.fretted.search import FretLattice
-from hands2midi.fretted.states import Repertoire
-from hands2midi.fretted.steps import Arranger
 from hands2midi.notes import Notes
 
-OUTPUT = Path(__file__).parents[1] / "hands2midi/fretted/habits.npz"
+OUTPUT = Path(__file__).parents[1] / "hands2midi/fingering/fretted/habits.npz"
 SIZES = sum(HOLDING.values()), sum(MOVING.values())
 EXCERPT = 60
 # Players shift on a whim. A suggestion should not, so each half fret in a melody costs this more.

@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from hands2midi.media.files import write_bytes
-from hands2midi.media.midi import performance_of
-from hands2midi.media.smf import serialise
 from hands2midi.media.tables import notes_csv
+from hands2midi.midi.performance import performance_of
+from hands2midi.midi.smf import serialise
 from hands2midi.notes import LEFT, RIGHT, Notes
-from hands2midi.rendering.filming import Camera, Take
-from hands2midi.sync.clock import Sync
+from hands2midi.simulation.filming import Camera, Take
+from hands2midi.vision.sync.clock import Sync
 
 HERE = Path(__file__).parent
 EIGHTH_S = 0.27

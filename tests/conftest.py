@@ -10,7 +10,7 @@ from hypothesis import settings
 from pieces import CROSSING, save_midi
 
 from hands2midi import Sync
-from hands2midi.rendering.filming import Camera, Take
+from hands2midi.simulation.filming import Camera, Take
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

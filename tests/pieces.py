@@ -6,8 +6,8 @@ import mido
 import numpy as np
 
 from hands2midi import Notes
-from hands2midi.media.midi import performance_of
-from hands2midi.media.smf import serialise
+from hands2midi.midi.performance import performance_of
+from hands2midi.midi.smf import serialise
 
 WHITE = np.array([p for p in range(21, 109) if p % 12 in (0, 2, 4, 5, 7, 9, 11)])
 MIDDLE_C = WHITE.tolist().index(60)

@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 
 import hands2midi
 from hands2midi import Notes, Sync
-from hands2midi.keyboard.rig import read_rig, to_document
 from hands2midi.media.tables import csv_bytes, notes_csv, read_notes_csv
-from hands2midi.sync.clock import read_sync
+from hands2midi.vision.keyboard.rig import read_rig, to_document
+from hands2midi.vision.sync.clock import read_sync
 
 FIXTURES = Path(__file__).parent / "fixtures"
 NOTES, RIG = ((FIXTURES / name).read_text() for name in ("notes-v1.csv", "rig-v1.json"))

@@ -8,8 +8,8 @@ import numpy as np
 
 from hands2midi.arrays import Floats
 from hands2midi.attribution.features import CHORD_S
-from hands2midi.keyboard.geometry import key_centre
 from hands2midi.notes import Notes
+from hands2midi.vision.keyboard.geometry import key_centre
 
 _MEMORY = 6
 _STATES = 2**_MEMORY

@@ -5,7 +5,7 @@ import numpy as np
 from hands2midi.arrays import Bools, Ints
 from hands2midi.attribution.stages import hand_distances
 from hands2midi.notes import Notes
-from hands2midi.tracking.tracks import Tracks
+from hands2midi.vision.tracking.tracks import Tracks
 
 # In white keys from the nearest fingertip.
 _OUT_OF_REACH, _AT_THE_KEY = 2.5, 0.7

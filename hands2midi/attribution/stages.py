@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from hands2midi.arrays import Bools, Floats, Ints, Texts
-from hands2midi.keyboard.calibration import Calibration
-from hands2midi.keyboard.geometry import BLACK_WIDTH, KEY_DEPTH, is_black
 from hands2midi.notes import LEFT, NO_HAND, RIGHT
-from hands2midi.tracking.sighting import FINGERTIPS
-from hands2midi.tracking.tracks import Track, Tracks
+from hands2midi.vision.keyboard.calibration import Calibration
+from hands2midi.vision.keyboard.geometry import BLACK_WIDTH, KEY_DEPTH, is_black
+from hands2midi.vision.tracking.landmarks import FINGERTIPS
+from hands2midi.vision.tracking.tracks import Track, Tracks
 
 UNSEEN, ONE_HAND, FINGERTIP, NEAREST = "unseen", "one-hand", "fingertip", "nearest"
 # A sighting counts for the stages if it is this close in time, and a hand this close in keys.

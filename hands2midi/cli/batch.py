@@ -38,7 +38,7 @@ def command(folder: Path, output: Path | None, **options: Any) -> None:
     A take that fails does not stop the others. Run the command again to go on where it stopped.
     --corrections names a folder here, with a notes CSV for each take that has any.
     """
-    from hands2midi.workflows.batch import SUMMARY_NAME
+    from hands2midi.workflows.batch.folder import SUMMARY_NAME
 
     check_sync_options(options)
     options["notation"] = take_notation(options)

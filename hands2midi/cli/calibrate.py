@@ -23,9 +23,9 @@ def command(source: Path, output: Path | None, auto: bool) -> None:
     This is optional: split finds the keyboard by itself. Use it to check a camera's place before
     you play, to mend a fit, or to share one between takes.
     """
-    from hands2midi.keyboard.advice import describe_shot, shot_advice
-    from hands2midi.workflows.sidecars import rig_beside
-    from hands2midi.workflows.steps import survey
+    from hands2midi.vision.keyboard.advice import describe_shot, shot_advice
+    from hands2midi.vision.sidecars import rig_beside
+    from hands2midi.workflows.split.steps import survey
 
     output = output or rig_beside(source)
     if auto:

@@ -19,8 +19,8 @@ from hands2midi.cli.terminal import progress_bar, warn
 def command(video: Path, midi: Path, window: bool, save: bool, **options: Any) -> None:
     """Print the offset, drift and transposition between VIDEO and MIDI, and any doubts."""
     from hands2midi.windows.display import require_display
-    from hands2midi.workflows.lining_up import LineUp
-    from hands2midi.workflows.result import describe_sync
+    from hands2midi.workflows.split.result import describe_sync
+    from hands2midi.workflows.sync import LineUp
 
     check_sync_options(options)
     if window:

@@ -10,7 +10,7 @@ import click
 from hands2midi.progress import Progress, silent
 
 if TYPE_CHECKING:
-    from hands2midi.workflows.result import Result
+    from hands2midi.results import Result
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from hands2midi.drawings.voices import Event, Voice
+from hands2midi.drawings.pitch_mapping import Event, Voice
 from hands2midi.media.tables import csv_bytes
 
 MOST_VOICES = 250

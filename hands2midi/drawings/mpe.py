@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hands2midi.arrays import Floats
-from hands2midi.drawings.voices import Voice
-from hands2midi.media import smf
-from hands2midi.media.wheel import CHOOSE_HIGH, CHOOSE_LOW, SET_HIGH, WHEEL_CENTRE
+from hands2midi.drawings.pitch_mapping import Voice
+from hands2midi.midi import smf
+from hands2midi.midi.pitch_wheel import CHOOSE_HIGH, CHOOSE_LOW, SET_HIGH, WHEEL_CENTRE
 
 # At 500 ticks to the beat and the usual tempo, a tick is a millisecond.
 _TICKS_PER_BEAT, _WHEEL_EVERY_MS, _MEMBERS = 500, 10, 15

@@ -1,1 +1,1 @@
-"""Fingering: the lattice search, the player's hand, and the piano's costs."""
+"""Fingering: the lattice search and the player's hand, for the piano and for necks."""

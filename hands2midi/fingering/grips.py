@@ -7,9 +7,9 @@ from itertools import combinations, permutations
 import numpy as np
 
 from hands2midi.arrays import Floats, Ints
-from hands2midi.keyboard.geometry import is_black
 from hands2midi.notes import Notes
 from hands2midi.smoothing import runs
+from hands2midi.vision.keyboard.geometry import is_black
 
 _TOGETHER_S = 0.04
 _BLACK = is_black(np.arange(12)).tolist()

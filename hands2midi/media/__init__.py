@@ -1,1 +1,1 @@
-"""Reading and writing files: video, sound, MIDI, tables and models."""
+"""Reading and writing files: video, sound, images, tables and models."""

@@ -10,8 +10,7 @@ import av
 # isort: on
 
 from hands2midi.errors import InputError
-from hands2midi.media.files import read_bytes
-from hands2midi.media.smf import looks_like_midi
+from hands2midi.media.files import looks_like_midi, read_bytes
 
 __all__ = ["av", "decoder_threads", "open_container"]
 

@@ -103,3 +103,8 @@ def write_bytes(path: Path, data: bytes) -> None:
     """Write a file atomically."""
     with replacing(path) as draft:
         draft.write_bytes(data)
+
+
+def looks_like_midi(head: bytes) -> bool:
+    """Whether a file's first bytes hold a MIDI header, bare or in a RIFF or MacBinary wrapper."""
+    return b"MThd\0\0" in head[:4096]

@@ -1,1 +1,1 @@
-"""From performed notes to notation, and a writer for each format."""
+"""The score as it is written: voices, clefs, spelling and signs."""

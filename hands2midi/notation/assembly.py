@@ -11,13 +11,13 @@ from hands2midi.notation.chords import Chord
 from hands2midi.notation.clefs import choose_clefs
 from hands2midi.notation.keys import Key, find_keys, spell
 from hands2midi.notation.measures import fill, mark_accidentals
-from hands2midi.notation.meter import EIGHTH, QUARTER
 from hands2midi.notation.model import Bar, Head, Mark, Score, Staff
 from hands2midi.notation.options import Notation, counting
 from hands2midi.notation.repeats import fold_repeats
-from hands2midi.notation.timing import Timing, to_ticks
 from hands2midi.notation.voices import Voicer
 from hands2midi.notes import Notes
+from hands2midi.rhythm.meter import EIGHTH, QUARTER
+from hands2midi.rhythm.timing import Timing, to_ticks
 
 LOWEST_WRITTEN = 12
 PIANO = [Staff("Right hand", ("G", "F")), Staff("Left hand", ("F", "G"))]

@@ -7,8 +7,8 @@ import numpy as np
 
 from hands2midi.arrays import Floats, Ints
 from hands2midi.notation.model import Bar, Mark
-from hands2midi.notation.timing import Timing
 from hands2midi.notes import Notes
+from hands2midi.rhythm.timing import Timing
 from hands2midi.smoothing import runs, steadiest
 
 VELOCITIES = {"pp": 33, "p": 47, "mp": 60, "mf": 73, "f": 87, "ff": 103}

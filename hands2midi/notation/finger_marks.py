@@ -3,8 +3,8 @@
 import numpy as np
 
 from hands2midi.arrays import Bools
-from hands2midi.keyboard.geometry import key_centre
 from hands2midi.notes import LEFT, RIGHT, Notes
+from hands2midi.vision.keyboard.geometry import key_centre
 
 # After a rest this long, the hand may be anywhere.
 _REST_S = 0.8

@@ -6,9 +6,9 @@ from math import log
 import numpy as np
 
 from hands2midi.arrays import Floats
-from hands2midi.notation.meter import EIGHTH, QUARTER, SIXTEENTH
-from hands2midi.notation.timing import Timing
 from hands2midi.notation.values import pieces
+from hands2midi.rhythm.meter import EIGHTH, QUARTER, SIXTEENTH
+from hands2midi.rhythm.timing import Timing
 
 # Players hold about this share of a written value.
 _HELD_SHARE = 0.82

@@ -7,9 +7,9 @@ from itertools import groupby, pairwise
 
 from hands2midi.notation.chords import Chord
 from hands2midi.notation.keys import named
-from hands2midi.notation.meter import EIGHTH, QUARTER, dotted
 from hands2midi.notation.model import Bar, Head, Item, Measure
 from hands2midi.notation.values import pieces, triplet_pieces, triplet_spans
+from hands2midi.rhythm.meter import EIGHTH, QUARTER, dotted
 
 
 def fill(bars: list[Bar], voices: tuple[list[Chord], list[Chord]], heads: list[Head]) -> None:

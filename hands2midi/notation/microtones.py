@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hands2midi.drawings.voices import Event, Voice
+from hands2midi.drawings.pitch_mapping import Event, Voice
 from hands2midi.notation.assembly import Draft, assemble
 from hands2midi.notation.keys import Key
-from hands2midi.notation.meter import SIXTEENTH, Meter
 from hands2midi.notation.model import Head, Score, Staff
 from hands2midi.notation.options import Notation, counting
-from hands2midi.notation.timing import Timing
 from hands2midi.notation.values import pieces
 from hands2midi.notes import Notes
+from hands2midi.rhythm.meter import SIXTEENTH, Meter
+from hands2midi.rhythm.timing import Timing
 
 _BPM, _MOST_STAVES = 60, 4
 _NATURALS = (0, 2, 4, 5, 7, 9, 11)

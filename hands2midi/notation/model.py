@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from hands2midi.notation.keys import Key, named
-from hands2midi.notation.meter import Meter
+from hands2midi.rhythm.meter import Meter
 
 
 @dataclass(slots=True)

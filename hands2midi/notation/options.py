@@ -6,8 +6,8 @@ from typing import Literal
 
 from hands2midi.errors import InputError
 from hands2midi.notation.keys import Key
-from hands2midi.notation.meter import Meter, dotted, parse_value
-from hands2midi.notation.timing import Counting
+from hands2midi.rhythm.meter import Meter, dotted, parse_value
+from hands2midi.rhythm.timing import Counting
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

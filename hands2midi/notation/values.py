@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from hands2midi.notation.meter import HALF, Meter, dotted, halvings
+from hands2midi.rhythm.meter import HALF, Meter, dotted, halvings
 
 
 def _stress(tick: int, levels: tuple[int, ...]) -> int:

@@ -7,9 +7,9 @@ import numpy as np
 from hands2midi.arrays import Floats, Ints
 from hands2midi.notation.chords import Chord, chord_of
 from hands2midi.notation.lengths import Lengths, full_releases
-from hands2midi.notation.meter import EIGHTH, QUARTER
-from hands2midi.notation.timing import Timing
 from hands2midi.notes import Notes
+from hands2midi.rhythm.meter import EIGHTH, QUARTER
+from hands2midi.rhythm.timing import Timing
 
 # Legato overlaps the next note a little. A note that is meant to be held outlasts it.
 _HELD_OVER_S, _HELD_OVER_SHARE = 0.2, 0.8

@@ -1,1 +1,1 @@
-"""Pictures and sound: the overlay, and takes rendered from notes."""
+"""What users look at: the overlay, lessons and charts."""

@@ -9,7 +9,7 @@ import PIL.ImageDraw
 import PIL.ImageFont
 from numpy.typing import ArrayLike
 
-from hands2midi.rendering.drawing import Colour
+from hands2midi.vision.painting import Colour
 
 # Okabe and Ito's colours, which stay apart in colour blindness.
 PALETTE: tuple[Colour, ...] = (

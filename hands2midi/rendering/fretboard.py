@@ -3,14 +3,14 @@
 import numpy as np
 
 from hands2midi.arrays import Floats, Image
-from hands2midi.fretted.arrangement import Arrangement
-from hands2midi.fretted.poses import Poser
-from hands2midi.fretted.states import TAP
-from hands2midi.rendering.drawing import HAND_COLOURS, draw_label, draw_lines, fill
+from hands2midi.fingering.fretted.arrangement import Arrangement
+from hands2midi.fingering.fretted.poses import Poser
+from hands2midi.fingering.fretted.states import TAP
+from hands2midi.media.synthesiser import PLUCKED, Tone
 from hands2midi.rendering.lesson import BACKDROP, SIZE
-from hands2midi.rendering.motion import minimum_jerk
-from hands2midi.rendering.scene import SKIN_TONES, shade
-from hands2midi.rendering.synthesis import PLUCKED, Tone
+from hands2midi.simulation.hand_motion import minimum_jerk
+from hands2midi.simulation.scene import SKIN_TONES, shade
+from hands2midi.vision.painting import HAND_COLOURS, draw_label, draw_lines, fill
 
 _MOVE_S, _LIFT_MM, _EDGE_MM, _WIDTHS_MM = 0.16, 13, 4.5, (16, 16.5, 15.5, 13.5)
 # The camera is a little toward the bridge, so that what is raised is drawn toward the nut.

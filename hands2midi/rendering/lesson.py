@@ -3,11 +3,11 @@
 import numpy as np
 
 from hands2midi.arrays import Image
-from hands2midi.keyboard.geometry import KEY_DEPTH, is_black, key_centre, white_pitch
+from hands2midi.media.synthesiser import PIANO, tones_of
 from hands2midi.notes import Notes
-from hands2midi.rendering.drawing import HAND_COLOURS, draw_label, fill
-from hands2midi.rendering.scene import MARGIN_KEYS, SKIN_TONES, Scene
-from hands2midi.rendering.synthesis import PIANO, tones_of
+from hands2midi.simulation.scene import MARGIN_KEYS, SKIN_TONES, Scene
+from hands2midi.vision.keyboard.geometry import KEY_DEPTH, is_black, key_centre, white_pitch
+from hands2midi.vision.painting import HAND_COLOURS, draw_label, fill
 
 SIZE = (1280, 720)
 _FEWEST_WHITE_KEYS = 36

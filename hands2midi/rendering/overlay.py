@@ -4,19 +4,19 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from hands2midi.arrays import Bools, Floats, Image
-from hands2midi.keyboard.following import Follower
 from hands2midi.media.audio import sound_blocks
 from hands2midi.media.encoding import SOUND_HZ, write_video
 from hands2midi.media.frame import Frame
 from hands2midi.media.video import Video
 from hands2midi.notes import LEFT, RIGHT, Notes
 from hands2midi.progress import Progress
-from hands2midi.rendering.drawing import KeyPainter
-from hands2midi.sync.clock import Sync
-from hands2midi.tracking.looking import Aim, View
-from hands2midi.tracking.network import HandNetwork
-from hands2midi.tracking.sighting import Sighting
-from hands2midi.tracking.tracks import Tracks
+from hands2midi.vision.keyboard.following import Follower
+from hands2midi.vision.painting import KeyPainter
+from hands2midi.vision.sync.clock import Sync
+from hands2midi.vision.tracking.hand_crops import Aim, View
+from hands2midi.vision.tracking.landmarks import Sighting
+from hands2midi.vision.tracking.network import HandNetwork
+from hands2midi.vision.tracking.tracks import Tracks
 
 _LONGEST_PX = 1280
 # A staccato note stays lit this long, so that it is in at least one frame.

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import cycle
 
 from hands2midi.arrays import Floats
-from hands2midi.drawings.voices import Voice
+from hands2midi.drawings.pitch_mapping import Voice
 from hands2midi.listening.harmony import Chord
 from hands2midi.rendering.charts import PALETTE, Chart, round_ticks
 

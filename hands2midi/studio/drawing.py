@@ -15,7 +15,7 @@ from hands2midi.errors import InputError
 from hands2midi.media.files import make_folder, write_bytes
 from hands2midi.media.images import decoded, open_picture
 from hands2midi.media.text import read_json
-from hands2midi.studio.shelf import plain_name
+from hands2midi.studio.uploads import plain_name
 
 VERSION, HEIGHT, WIDEST = 1, 600, 16_000
 _PNG = re.compile(r"data:image/png;base64,[A-Za-z0-9+/=]+")

@@ -16,12 +16,12 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
 from hands2midi.errors import Hands2MidiError, InputError
-from hands2midi.fretted.instruments import PRESETS
+from hands2midi.fingering.fretted.instruments import PRESETS
 from hands2midi.media.text import write_json
-from hands2midi.studio.desk import FORMATS, Desk
+from hands2midi.studio.actions import FORMATS, Desk
 from hands2midi.studio.drawing import checked, imported, read_drawing
 from hands2midi.studio.jobs import Jobs
-from hands2midi.studio.shelf import MOST_UPLOAD_BYTES
+from hands2midi.studio.uploads import MOST_UPLOAD_BYTES
 
 _MOST_FORM_BYTES, _MOST_IMAGE_BYTES = 64 * 2**20, 256 * 2**20
 

@@ -10,7 +10,7 @@ from hands2midi.media.frame import Frame
 from hands2midi.media.video import Video
 from hands2midi.notes import Notes
 from hands2midi.rendering.overlay import Overlay
-from hands2midi.tracking.tracks import Tracks
+from hands2midi.vision.tracking.tracks import Tracks
 
 _LONGEST_PX = 960
 # Up to here, decoding on is quicker than seeking.

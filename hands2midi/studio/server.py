@@ -11,11 +11,11 @@ import platformdirs
 import uvicorn
 
 from hands2midi.errors import SetupError
-from hands2midi.studio.desk import Desk
+from hands2midi.studio.actions import Desk
 from hands2midi.studio.guard import Guard
 from hands2midi.studio.jobs import Jobs
 from hands2midi.studio.routes import application
-from hands2midi.studio.shelf import Shelf
+from hands2midi.studio.uploads import Shelf
 
 
 def serve(

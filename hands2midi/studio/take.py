@@ -12,14 +12,14 @@ from hands2midi.arrays import Bools
 from hands2midi.attribution.corrections import corrected
 from hands2midi.errors import InputError
 from hands2midi.media.files import make_folder, write_bytes
-from hands2midi.media.midi import read_performance
 from hands2midi.media.tables import notes_csv, read_notes_csv
 from hands2midi.media.video import Video
+from hands2midi.midi.performance import read_performance
 from hands2midi.notes import LEFT, NO_HAND, RIGHT, Notes
 from hands2midi.progress import Progress
+from hands2midi.sources import Source
 from hands2midi.studio.screen import Screen
-from hands2midi.studio.shelf import Shelf, plain_name
-from hands2midi.workflows.sources import Source
+from hands2midi.studio.uploads import Shelf, plain_name
 
 
 def columns(notes: Notes) -> dict[str, list[Any]]:

@@ -7,9 +7,9 @@ import numpy as np
 
 from hands2midi.arrays import Floats, Image
 from hands2midi.errors import OutputError
-from hands2midi.keyboard.calibration import Calibration
-from hands2midi.keyboard.detection import find_keyboard
-from hands2midi.keyboard.geometry import KEY_DEPTH
+from hands2midi.vision.keyboard.calibration import Calibration
+from hands2midi.vision.keyboard.detection import find_keyboard
+from hands2midi.vision.keyboard.geometry import KEY_DEPTH
 from hands2midi.windows import calibration_edits as edits
 from hands2midi.windows.history import UNSAVED, History
 

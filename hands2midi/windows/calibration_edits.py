@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from hands2midi.arrays import Floats
-from hands2midi.keyboard.calibration import Calibration
-from hands2midi.keyboard.geometry import (
+from hands2midi.vision.keyboard.calibration import Calibration
+from hands2midi.vision.keyboard.geometry import (
     KEY_DEPTH,
     MIDDLE_C,
     STANDARD_RANGES,
@@ -14,7 +14,7 @@ from hands2midi.keyboard.geometry import (
     key_centre,
     white_pitch,
 )
-from hands2midi.keyboard.rig import is_convex
+from hands2midi.vision.keyboard.rig import is_convex
 
 # Edges this many keys away follow a dragged one about two thirds as far.
 _FOLLOWING_KEYS = 3.0

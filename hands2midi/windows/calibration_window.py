@@ -11,20 +11,20 @@ import numpy as np
 
 from hands2midi.arrays import Floats, Image
 from hands2midi.errors import CalibrationError
-from hands2midi.keyboard.calibration import Calibration
-from hands2midi.keyboard.geometry import KEY_DEPTH
-from hands2midi.keyboard.rig import read_rig, write_rig
 from hands2midi.media.files import check_outputs
 from hands2midi.media.images import IMAGE_SUFFIXES, read_image
 from hands2midi.media.video import Video
 from hands2midi.notes import pitch_name
-from hands2midi.rendering.drawing import KeyPainter, draw_label, draw_lines
+from hands2midi.vision.keyboard.calibration import Calibration
+from hands2midi.vision.keyboard.geometry import KEY_DEPTH
+from hands2midi.vision.keyboard.rig import read_rig, write_rig
+from hands2midi.vision.painting import KeyPainter, draw_label, draw_lines
 from hands2midi.windows import layout
 from hands2midi.windows.calibration_editor import CORNERS, EDGE, HELP, CalibrationEditor
 from hands2midi.windows.calibration_edits import blank_calibration
 from hands2midi.windows.display import Mouse, events, require_display
 from hands2midi.windows.layout import HIGHLIGHT, WIDTH, Pane
-from hands2midi.workflows.steps import calibrate
+from hands2midi.workflows.split.steps import calibrate
 
 TITLE = "hands2midi calibrate"
 PICTURE, RECTIFIED, TIMELINE = Pane(0, 440), Pane(444, 134), Pane(580, 16)

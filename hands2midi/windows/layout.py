@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from hands2midi.arrays import Floats, Image
-from hands2midi.rendering.drawing import Colour
+from hands2midi.vision.painting import Colour
 
 # With its title bar, this fits a laptop screen of 1366 by 768.
 WIDTH, HEIGHT = 1200, 680

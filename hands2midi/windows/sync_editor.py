@@ -7,7 +7,7 @@ import numpy as np
 
 from hands2midi.errors import Hands2MidiError
 from hands2midi.notes import Notes
-from hands2midi.sync.clock import Sync
+from hands2midi.vision.sync.clock import Sync
 from hands2midi.windows.history import UNSAVED, History
 
 HELP = (

@@ -3,15 +3,15 @@
 import numpy as np
 
 from hands2midi.arrays import Image
-from hands2midi.keyboard.following import Follower
-from hands2midi.rendering.drawing import KeyPainter
 from hands2midi.rendering.overlay import lit_keys
-from hands2midi.sync.clock import Sync
+from hands2midi.vision.keyboard.following import Follower
+from hands2midi.vision.painting import KeyPainter
+from hands2midi.vision.sync.clock import Sync
 from hands2midi.windows import layout
 from hands2midi.windows.display import Mouse, events
 from hands2midi.windows.layout import WIDTH, Pane
 from hands2midi.windows.sync_editor import HELP, SyncEditor
-from hands2midi.workflows.lining_up import LineUp
+from hands2midi.workflows.sync import LineUp
 
 TITLE = "hands2midi sync"
 PICTURE, TIMELINE = Pane(0, 578), Pane(580, 16)

@@ -12,20 +12,20 @@ import numpy as np
 
 from hands2midi.arrays import Image
 from hands2midi.errors import InputError
+from hands2midi.fingering.fretted.instruments import Instrument, neck_of
 from hands2midi.fingering.profile import profile_files, read_profile
-from hands2midi.fretted.instruments import Instrument, neck_of
 from hands2midi.media.encoding import VIDEO_SUFFIXES, write_video
 from hands2midi.media.files import Outputs, PathLike, output_paths, replacing
 from hands2midi.media.gif import write_gif
+from hands2midi.media.synthesiser import Timbre, Tone, synthesise
 from hands2midi.notes import Notes
 from hands2midi.progress import Progress, silent
 from hands2midi.rendering.fretboard import FretLesson
 from hands2midi.rendering.lesson import PianoLesson
-from hands2midi.rendering.synthesis import Timbre, Tone, synthesise
+from hands2midi.results import Result
+from hands2midi.sources import NotesSource, Source
 from hands2midi.workflows.finger import fingered
-from hands2midi.workflows.result import Result
-from hands2midi.workflows.sources import NotesSource, Source
-from hands2midi.workflows.tab import arranged, repertoire_of, reported, transposed
+from hands2midi.workflows.tab.arranging import arranged, repertoire_of, reported, transposed
 
 _FPS, _GIF_FPS = 30, 20
 # OpenCV paints outside Python's lock; more threads than this only wait for it.

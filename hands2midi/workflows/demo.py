@@ -4,8 +4,8 @@ from pathlib import Path
 
 from hands2midi.media.files import PathLike, make_folder
 from hands2midi.progress import Progress, silent
-from hands2midi.workflows.result import Split
-from hands2midi.workflows.split import split
+from hands2midi.workflows.split.pipeline import split
+from hands2midi.workflows.split.result import Split
 
 _PACKAGE = Path(__file__).parents[1]
 

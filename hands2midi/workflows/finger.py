@@ -4,18 +4,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hands2midi.engraving.formats import SCORE_SUFFIXES, score_files
 from hands2midi.errors import InputError
-from hands2midi.fingering.limits import Difficulty, difficulties
-from hands2midi.fingering.piano import suggest
+from hands2midi.fingering.piano.fingers import suggest
+from hands2midi.fingering.piano.limits import Difficulty, difficulties
 from hands2midi.fingering.profile import FINGER_NAMES, Hand, profile_files, read_profile
 from hands2midi.media.files import Outputs, PathLike, output_paths, write_all
 from hands2midi.media.tables import notes_csv
-from hands2midi.notation.formats import SCORE_SUFFIXES, score_files
 from hands2midi.notation.options import Notation
 from hands2midi.notes import Notes
-from hands2midi.workflows.result import HAND_NAMES, Result, counted
+from hands2midi.results import Result, counted
+from hands2midi.sources import NotesSource, Source
 from hands2midi.workflows.score import describe, piano_score, too_low
-from hands2midi.workflows.sources import NotesSource, Source
+from hands2midi.workflows.split.result import HAND_NAMES
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

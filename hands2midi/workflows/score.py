@@ -7,23 +7,23 @@ from pathlib import Path
 import numpy as np
 
 from hands2midi.arrays import Ints
+from hands2midi.engraving.formats import SCORE_SUFFIXES, score_files
 from hands2midi.listening.harmony import QUALITIES, ROOTS, chords_of_notes
-from hands2midi.media import smf
 from hands2midi.media.files import Outputs, output_paths, write_all
-from hands2midi.media.midi import MIDI_SUFFIXES
-from hands2midi.media.parts import signatures, sustain_s
+from hands2midi.midi import smf
+from hands2midi.midi.parts import signatures, sustain_s
+from hands2midi.midi.performance import MIDI_SUFFIXES
 from hands2midi.notation.assembly import LOWEST_WRITTEN, PIANO, Draft, assemble, draft
-from hands2midi.notation.counting import count
 from hands2midi.notation.finger_marks import unforeseeable
-from hands2midi.notation.formats import SCORE_SUFFIXES, score_files
 from hands2midi.notation.keys import Key, named
-from hands2midi.notation.meter import QUARTER, VALUE_NAMES, dotted
 from hands2midi.notation.model import Mark, Score
 from hands2midi.notation.options import Notation, counting
-from hands2midi.notation.timing import Timing
 from hands2midi.notes import LEFT, RIGHT, Notes
-from hands2midi.workflows.result import Result, counted
-from hands2midi.workflows.sources import NotesSource, Source
+from hands2midi.results import Result, counted
+from hands2midi.rhythm.counting import count
+from hands2midi.rhythm.meter import QUARTER, VALUE_NAMES, dotted
+from hands2midi.rhythm.timing import Timing
+from hands2midi.sources import NotesSource, Source
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -16,19 +16,19 @@ from hands2midi.drawings.bands import TooBusyError
 from hands2midi.drawings.listings import MOST_VOICES, bach_roll, events_csv
 from hands2midi.drawings.marks import Mark, Sheet
 from hands2midi.drawings.mpe import mpe_midi
-from hands2midi.drawings.voices import Scale, Voice, voices_of
+from hands2midi.drawings.pitch_mapping import Scale, Voice, voices_of
+from hands2midi.engraving.formats import PAGE_SUFFIXES, score_files
 from hands2midi.errors import InputError, OutputError
 from hands2midi.media.encoding import SOUND_HZ
 from hands2midi.media.files import Outputs, PathLike, output_paths, replacing
 from hands2midi.media.images import decoded, open_picture
-from hands2midi.media.midi import MIDI_SUFFIXES
+from hands2midi.media.synthesiser import SUSTAINED, Tone, synthesise
 from hands2midi.media.wav import write_wav
-from hands2midi.notation.formats import PAGE_SUFFIXES, score_files
+from hands2midi.midi.performance import MIDI_SUFFIXES
 from hands2midi.notation.microtones import microtonal_score
 from hands2midi.notation.options import Notation
 from hands2midi.rendering.plots import piano_roll
-from hands2midi.rendering.synthesis import SUSTAINED, Tone, synthesise
-from hands2midi.workflows.result import Result, counted
+from hands2midi.results import Result, counted
 from hands2midi.workflows.score import titled
 
 SKETCH_SUFFIXES = (".txt", *MIDI_SUFFIXES, *PAGE_SUFFIXES, ".wav", ".png", ".csv")

@@ -17,8 +17,8 @@ from hands2midi.media.files import Outputs, PathLike, output_paths, write_all
 from hands2midi.media.motion import MOTION_SUFFIXES, in_metres, read_motion, samples
 from hands2midi.media.text import json_bytes
 from hands2midi.rendering.plots import tempo_plot
+from hands2midi.results import Result
 from hands2midi.smoothing import runs
-from hands2midi.workflows.result import Result
 
 VERSION = 1
 # Further from the target than this is rushing or dragging; a cycle this much longer is a pause.

@@ -9,14 +9,14 @@ from hands2midi.arrays import Floats
 from hands2midi.errors import InputError
 from hands2midi.listening import basic_pitch, transkun
 from hands2midi.listening.piano_notes import piano_notes
-from hands2midi.media import smf
 from hands2midi.media.audio import Recording
 from hands2midi.media.files import Outputs, PathLike, output_paths, write_all
-from hands2midi.media.midi import MIDI_SUFFIXES, Performance, performance_of
 from hands2midi.media.tables import notes_csv
+from hands2midi.midi import smf
+from hands2midi.midi.performance import MIDI_SUFFIXES, Performance, performance_of
 from hands2midi.notes import Notes
 from hands2midi.progress import Progress, silent
-from hands2midi.workflows.result import Result, counted
+from hands2midi.results import Result, counted
 
 Engine: TypeAlias = Literal["auto", "basic-pitch", "transkun"]
 

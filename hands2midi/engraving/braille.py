@@ -1,0 +1,108 @@
+"""Braille music for keyboard, bar over bar, laid out for an embosser of 40 cells by 25 lines."""
+
+import textwrap
+from collections.abc import Iterator
+
+from hands2midi.engraving import braille_signs as signs
+from hands2midi.engraving.braille_signs import Sign
+from hands2midi.notation.model import Score
+
+CELLS, LINES = 40, 25
+_HAND_SIGNS = (".>", "_>")
+_MUSIC_HYPHEN = '"'
+# A longer gap before the next bar is bridged by guide dots.
+_WIDEST_GAP = 6
+
+
+def braille(score: Score) -> bytes:
+    """Write a piano score as a BRF file."""
+    first = score.bars[0]
+    heading = [
+        line.center(CELLS).rstrip()
+        for text in (score.title, score.composer)
+        for line in textwrap.wrap(signs.literary(text), CELLS - 6, break_on_hyphens=False)
+    ]
+    opening = signs.key_signature(first.key) + signs.time_signature(first.meter)
+    tempo = f"{signs.metronome(score.beat, score.bpm)} {opening}".center(CELLS).rstrip()
+    pages: list[list[str]] = [[]]
+    for block in ([*heading, *[""] * bool(heading), tempo], *_parallels(score)):
+        if pages[-1] and len(pages[-1]) + len(block) > LINES - 1 >= len(block):
+            pages.append([])
+        for line in block:
+            if len(pages[-1]) == LINES - 1:
+                pages.append([])
+            pages[-1].append(line)
+    numbered = (
+        "\r\n".join([f"#{signs.number(count)}".rjust(CELLS), *page, ""])
+        for count, page in enumerate(pages, start=1)
+    )
+    return "\f".join(numbered).encode("ascii")
+
+
+def _bar_signs(score: Score, index: int, staff: int) -> list[Sign]:
+    bar, before = score.bars[index], score.bars[max(index - 1, 0)]
+    found = signs.measure_signs(bar, bar.measures[staff], upward=staff > 0)
+    change = ""
+    if bar.key.fifths != before.key.fifths:
+        cancelled = signs.key_signature(before.key).replace("%", "*").replace("<", "*")
+        change = signs.key_signature(bar.key) or cancelled
+    change += signs.time_signature(bar.meter) * (bar.meter != before.meter)
+    opening = f"{change} " * bool(change) + "<7" * bar.opens_repeat
+    closing = "<2" if bar.closes_repeat else "<K" * (index == len(score.bars) - 1)
+    found[0] = found[0].between(opening, "")
+    found[-1] = found[-1].between("", closing)
+    return found
+
+
+def _parallels(score: Score) -> Iterator[list[str]]:
+    """As many bars as fit a pair of lines, each starting in the same cell in both hands."""
+    margin = len(str(len(score.bars))) + 1
+    lines: list[str] = []
+    for index in range(len(score.bars)):
+        hands = [_bar_signs(score, index, staff) for staff in range(2)]
+        texts = ["".join(sign.flowing for sign in hand) for hand in hands]
+        column = max(map(len, lines), default=CELLS) + 1
+        if column + max(map(len, texts)) <= CELLS:
+            lines = [_padded(line, column) + text for line, text in zip(lines, texts, strict=True)]
+            continue
+        if lines:
+            yield lines
+        starts = [(signs.number(score.number(index)) + " ").rjust(margin), " " * margin]
+        broken = [
+            _run_over(start, sign, hand)
+            for start, sign, hand in zip(starts, _HAND_SIGNS, hands, strict=True)
+        ]
+        lines = [line for hand in broken for line in hand]
+        if len(lines) > 2:
+            yield lines
+            lines = []
+    if lines:
+        yield lines
+
+
+def _padded(line: str, column: int) -> str:
+    gap = column - len(line)
+    return line + (" " + "'" * (gap - 2) + " " if gap > _WIDEST_GAP else " " * gap)
+
+
+def _run_over(start: str, hand_sign: str, found: list[Sign]) -> list[str]:
+    """A bar that is too wide goes on after a music hyphen, two cells further in."""
+    indent = " " * (len(start) + len(hand_sign) + 2)
+    lines, needs_octave = [start + signs.separated(hand_sign, found[0].flowing)], False
+    for count, sign in enumerate(found[1:], start=2):
+        text = sign.fresh if needs_octave else sign.flowing
+        if len(lines[-1]) + len(text) > CELLS - (count < len(found)):
+            lines[-1] += _MUSIC_HYPHEN * (not lines[-1].endswith("<>"))
+            lines.append(indent)
+            text, needs_octave = sign.fresh, True
+        lines[-1] += text
+        needs_octave &= not sign.sounds
+    return [piece for line in lines for piece in _cut(line, indent)]
+
+
+def _cut(line: str, indent: str) -> Iterator[str]:
+    """A single chord or run of grace notes can be wider than the page."""
+    while len(line) > CELLS:
+        yield line[: CELLS - 1] + _MUSIC_HYPHEN
+        line = indent + line[CELLS - 1 :]
+    yield line

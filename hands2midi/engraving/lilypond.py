@@ -1,0 +1,175 @@
+"""LilyPond source: a variable per voice and a line per bar, for editing."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from hands2midi.notation.keys import named
+from hands2midi.notation.model import Bar, Head, Item, Mark, Score
+from hands2midi.notation.options import Notation
+from hands2midi.rhythm.meter import WHOLE, dotted
+
+_CLEFS = {"G": "treble", "F": "bass"}
+_OTTAVAS = {"0": 0, "8": 1, "15": 2, "-8": -1}
+_PEDALS = {"start": r"\sustainOn", "change": r"\sustainOff\sustainOn", "stop": r"\sustainOff"}
+_NAMES = ("right", "left")
+
+
+def lilypond(score: Score, notation: Notation) -> bytes:
+    """Write a piano score."""
+    blocks = [
+        '\\version "2.22.0"',
+        f"#(set-global-staff-size {29 if notation.large_print else 18})",
+        f'\\paper {{ #(set-paper-size "{notation.paper}") }}',
+        _block(
+            "\\header",
+            [
+                f"title = {_text(score.title)}",
+                f"composer = {_text(score.composer)}",
+                "tagline = ##f",
+            ],
+        ),
+    ]
+    staves = []
+    for staff, name in enumerate(_NAMES):
+        count = max(len(bar.measures[staff].voices) for bar in score.bars)
+        voices = [name, f"{name}Lower"][:count]
+        for number, variable in enumerate(voices):
+            blocks.append(_block(f"{variable} =", list(_voice(score, staff, number))))
+        inner = " ".join(f"\\new Voice \\{variable}" for variable in voices)
+        staves.append(f"\\new Staff << {inner} >>")
+        kind = ("dynamic", "pedal")[staff]
+        if any(mark.kind == kind for bar in score.bars for mark in bar.measures[staff].marks):
+            blocks.append(_block(f"{kind}s =", list(_signs(score, staff, kind))))
+            style = " \\with { pedalSustainStyle = #'bracket }" * staff
+            staves.append(f"\\new Dynamics{style} \\{kind}s")
+    if any(mark.kind == "chord" for bar in score.bars for mark in bar.measures[0].marks):
+        blocks.append(_block("harmony =", list(_signs(score, 0, "chord"))))
+        staves.insert(0, "\\new Dynamics \\harmony")
+    system = ["\\new PianoStaff <<", *(f"  {staff}" for staff in staves), ">>", "\\layout { }"]
+    return "\n\n".join([*blocks, _block("\\score", system)]).encode() + b"\n"
+
+
+def _block(head: str, lines: list[str]) -> str:
+    return "\n".join([f"{head} {{", *(f"  {line}" for line in lines), "}"])
+
+
+def _text(text: str) -> str:
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def _value(value: int, dots: int = 0) -> str:
+    return (r"\breve" if value > WHOLE else str(WHOLE // value)) + "." * dots
+
+
+def _length(ticks: int) -> str:
+    single = dotted(ticks)
+    return _value(*single) if single else f"1*{Fraction(ticks, WHOLE)}"
+
+
+def _name(fifths: int) -> str:
+    letter, alter = named(fifths)
+    return letter.lower() + "is" * alter + "es" * -alter
+
+
+def _pitch(head: Head) -> str:
+    return _name(head.fifths) + "'" * (head.octave - 3) + "," * (3 - head.octave)
+
+
+def _item(item: Item, *, below: bool) -> str:
+    if item.fills_bar:
+        return ("s" if item.hidden else "R") + _length(item.length)
+    value, side = _value(item.value, item.dots), "_" if below else "^"
+    fingers = [f"{side}{head.finger}" if head.finger else "" for head in item.heads]
+    if len(item.heads) > 1:
+        heads = (_pitch(head) + finger for head, finger in zip(item.heads, fingers, strict=True))
+        text = f"<{' '.join(heads)}>{value}"
+    else:
+        text = _pitch(item.heads[0]) if item.heads else "s" if item.hidden else "r"
+        text += value + "".join(fingers)
+    text += "-." * item.staccato + r"\arpeggio" * item.rolled
+    text += "~" * any(head.tied_on for head in item.heads)
+    text += {"begin": "[", "end": "]"}.get(item.beams[0], "") if item.beams else ""
+    return (
+        r"\tuplet 3/2 { " * item.opens_triplet
+        + _graces(item.graces)
+        + text
+        + " }" * item.closes_triplet
+    )
+
+
+def _graces(heads: list[Head]) -> str:
+    if len(heads) == 1:
+        return f"\\slashedGrace {_pitch(heads[0])}8 "
+    return f"\\grace {{ {' '.join(f'{_pitch(head)}16' for head in heads)} }} " * bool(heads)
+
+
+def _opening_graces(bar: Bar) -> int:
+    """In sixteenths. Every voice must wait as long, or LilyPond prints the bar's signs twice."""
+    counts = (len(voice[0].graces) for measure in bar.measures for voice in measure.voices)
+    return max(2 if count == 1 else count for count in counts)
+
+
+def _bar_line(score: Score, index: int, words: list[str], own_graces: int = 0) -> str:
+    bar = score.bars[index]
+    if wait := _opening_graces(bar) - (2 if own_graces == 1 else own_graces):
+        words = [f"\\grace s16*{wait}", *words]
+    text = "\\repeat volta 2 { " * bar.opens_repeat + " ".join(words) + " }" * bar.closes_repeat
+    return f"{text} | % {score.number(index)}"
+
+
+def _voice(score: Score, staff: int, number: int) -> Iterator[str]:
+    shared = False
+    yield "\\autoBeamOff" + " \\voiceTwo" * number
+    for index, bar in enumerate(score.bars):
+        measure = bar.measures[staff]
+        if number >= len(measure.voices):
+            yield _bar_line(score, index, [f"s{_length(bar.length)}"])
+            continue
+        marks = [] if number else [m for m in measure.marks if m.kind in ("clef", "ottava")]
+        if number == 0:
+            opening = [*_signatures(score, index, staff), *_commands(marks, bar.start)]
+            if shared != (shared := len(measure.voices) > 1):
+                opening.append("\\voiceOne" if shared else "\\oneVoice")
+            yield from filter(None, [" ".join(opening)])
+        words, voice = [], measure.voices[number]
+        for item in voice:
+            words.append(_item(item, below=bool(number or (staff and not shared))))
+            words += _commands(marks, item.start + item.length)
+        yield _bar_line(score, index, words, len(voice[0].graces))
+    if not score.bars[-1].closes_repeat and number == 0:
+        yield '\\bar "|."'
+
+
+def _commands(marks: list[Mark], tick: int) -> list[str]:
+    return [
+        f"\\clef {_CLEFS[mark.text]}" if mark.kind == "clef" else f"\\ottava #{_OTTAVAS[mark.text]}"
+        for mark in marks
+        if mark.tick == tick
+    ]
+
+
+def _signatures(score: Score, index: int, staff: int) -> Iterator[str]:
+    bar, before = score.bars[index], score.bars[index - 1] if index else None
+    if not before or before.key.fifths != bar.key.fifths:
+        yield f"\\key {_name(bar.key.tonic)} \\{'minor' if bar.key.minor else 'major'}"
+    if not before or before.meter != bar.meter:
+        yield f"\\time {bar.meter}"
+    if not before and staff == 0:
+        yield f"\\tempo {_length(score.beat)} = {score.bpm}"
+    if bar.lead:
+        yield f"\\partial {_length(bar.length)}"
+
+
+def _signs(score: Score, staff: int, kind: str) -> Iterator[str]:
+    """Marks of one kind, on invisible rests."""
+    for index, bar in enumerate(score.bars):
+        end = bar.start + bar.length
+        signs = {bar.start: ""}
+        for mark in sorted(m for m in bar.measures[staff].marks if m.kind == kind):
+            sign = {"pedal": _PEDALS.get(mark.text), "chord": f"^{_text(mark.text)}"}.get(kind)
+            # A lift at the bar line is drawn just before it.
+            tick = mark.tick if mark.tick < end else max(end - 6, max(signs) + 1)
+            signs[tick] = sign or f"\\{mark.text}"
+        stops = [*list(signs)[1:], end]
+        words = [f"s{_length(b - a)}{s}" for (a, s), b in zip(signs.items(), stops, strict=True)]
+        yield _bar_line(score, index, words)

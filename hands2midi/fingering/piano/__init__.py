@@ -1,0 +1,1 @@
+"""Piano fingers: those to use, and those that were seen."""

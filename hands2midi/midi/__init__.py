@@ -1,0 +1,1 @@
+"""MIDI files: their bytes, their parts, and the layouts that other programs want."""

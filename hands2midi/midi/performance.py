@@ -1,0 +1,186 @@
+"""A MIDI performance: its notes in seconds, and which note each event belongs to."""
+
+from collections import Counter, defaultdict, deque
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+
+from hands2midi.arrays import Floats, Ints
+from hands2midi.errors import InputError
+from hands2midi.media.files import looks_like_midi, read_bytes
+from hands2midi.media.tables import read_notes_csv
+from hands2midi.midi import smf
+from hands2midi.midi.smf import KEY_PRESSURE, NOTE_OFF, NOTE_ON, Event, Smf
+from hands2midi.notes import Notes, check_limits
+
+# Channel 10, as users count.
+DRUM_CHANNEL = 9
+SUSTAIN = 64
+# Room for the most notes that we accept, with dense pedalling.
+MAX_MIDI_BYTES = 64 * 2**20
+MIDI_SUFFIXES = (".mid", ".midi")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+
+# A track number and an index into that track.
+Place: TypeAlias = tuple[int, int]
+
+
+@dataclass(frozen=True, slots=True)
+class Performance:
+    """A whole file. `owners` gives the row in `notes` of each strike, release and key pressure."""
+
+    file: Smf
+    notes: Notes
+    owners: dict[Place, int]
+    repairs: tuple[str, ...] = ()
+
+
+@dataclass(slots=True)
+class _Stroke:
+    strike: Place
+    release_tick: int | None = None
+
+
+def holds_notes(path: Path) -> bool:
+    """Whether a file is meant as notes, by its name or its first bytes."""
+    named = path.suffix.lower() in (*MIDI_SUFFIXES, *_TABLE_SUFFIXES)
+    return named or looks_like_midi(read_bytes(path, limit=4096))
+
+
+def read_performance(path: Path) -> Performance:
+    """Read a MIDI file or a notes CSV. One without notes is an error."""
+    if path.suffix.lower() in _TABLE_SUFFIXES:
+        performance = performance_of(read_notes_csv(path))
+    else:
+        data = read_bytes(path, limit=MAX_MIDI_BYTES + 1)
+        if looks_like_midi(data) and len(data) > MAX_MIDI_BYTES:
+            raise InputError(f"{path} is larger than {MAX_MIDI_BYTES >> 20} MB. Cut it into parts.")
+        performance = parse_performance(data, name=str(path))
+    if not len(performance.notes):
+        raise InputError(f"{path} holds no notes. Check that the keyboard was being recorded.")
+    return performance
+
+
+def parse_performance(data: bytes, *, name: str) -> Performance:
+    """Read the bytes of a MIDI file."""
+    repairs: Counter[str] = Counter()
+    file = smf.parse(data, name=name, repairs=repairs)
+    struck = Counter(
+        e.data[0] & 15 for track in file.tracks for e in track if smf.is_strike(e.data)
+    )
+    check_limits(name, notes=struck.total())
+    if set(struck) == {DRUM_CHANNEL}:
+        repairs["took the notes on channel 10 for keys, not drums, as there are no others"] += 1
+    channels = set(struck) - {DRUM_CHANNEL} or set(struck)
+    file = _release_stuck_keys(file, channels, repairs)
+    strokes, owners = _pair(file, channels)
+    strikes = [file.tracks[track][index] for track, index in (s.strike for s in strokes)]
+    notes = Notes.of(
+        seconds(file, np.array([event.tick for event in strikes], int)),
+        seconds(file, np.array([stroke.release_tick for stroke in strokes], int)),
+        [event.data[1] for event in strikes],
+        velocity=[event.data[2] for event in strikes],
+    )
+    check_limits(name, duration_s=notes.onset.max(initial=0))
+    done = (f"{name}: {what}{f' ({n} times)' * (n > 1)}." for what, n in repairs.items())
+    return Performance(file, notes, owners, tuple(done))
+
+
+def performance_of(notes: Notes, pedal_s: Floats | None = None) -> Performance:
+    """Make a one-track file of a table and its pedalling, at ten ticks to the millisecond."""
+    ticks_per_beat = 5000
+    ticks_per_s = ticks_per_beat * 1e6 / smf.DEFAULT_TEMPO_US
+    timed = []
+    for row in range(len(notes)):
+        pitch, velocity = int(notes.pitch[row]), int(notes.velocity[row])
+        onset, offset = (round(t[row] * ticks_per_s) for t in (notes.onset, notes.offset))
+        timed.append((onset, 1, row, bytes([NOTE_ON, pitch, velocity])))
+        # A release precedes the strikes of its tick, unless one of them is its own.
+        timed.append((offset, 2 * (offset == onset), row, bytes([NOTE_OFF, pitch, 64])))
+    for number, time_s in enumerate([] if pedal_s is None else pedal_s.ravel().tolist()):
+        message = bytes([smf.CONTROL, SUSTAIN, 0 if number % 2 else 127])
+        timed.append((round(time_s * ticks_per_s), 0, -1, message))
+    timed.sort()
+    track = [smf.tempo_event(0, smf.DEFAULT_TEMPO_US)] + [Event(t[0], t[3]) for t in timed]
+    owners = {(0, index): entry[2] for index, entry in enumerate(timed, start=1) if entry[2] >= 0}
+    return Performance(Smf(ticks_per_beat, [track], track[-1].tick, 0), notes, owners)
+
+
+def in_time_order(file: Smf) -> list[tuple[Place, Event]]:
+    """Merge all tracks; events of one tick keep the order of the file."""
+    placed = (
+        ((number, index), event)
+        for number, track in enumerate(file.tracks)
+        for index, event in enumerate(track)
+    )
+    return sorted(placed, key=lambda entry: entry[1].tick)
+
+
+def seconds(file: Smf, ticks: Ints) -> Floats:
+    """Convert ticks to seconds by the tempo events of all tracks."""
+    tempos = [e for track in file.tracks for e in track if e.data[:2] == smf.TEMPO]
+    tempos.sort(key=lambda event: event.tick)
+    starts = np.array([0, *(event.tick for event in tempos)])
+    beat_us = np.array([smf.DEFAULT_TEMPO_US, *(int.from_bytes(e.data[2:5]) for e in tempos)])
+    tick_s = beat_us / 1e6 / file.ticks_per_beat
+    starts_s = np.concatenate([[0], np.cumsum(np.diff(starts) * tick_s[:-1])])
+    index = np.searchsorted(starts, ticks, side="right") - 1
+    return np.asarray(starts_s[index] + (ticks - starts[index]) * tick_s[index])
+
+
+def _pair(file: Smf, channels: set[int]) -> tuple[list[_Stroke], dict[Place, int]]:
+    """Give each release to the oldest sounding note of its key, in its own track if possible."""
+    strokes: list[_Stroke] = []
+    owners: dict[Place, int] = {}
+    sounding: dict[tuple[int, int], deque[int]] = defaultdict(deque)
+    latest: dict[tuple[int, int], int] = {}
+    for place, (tick, data) in in_time_order(file):
+        kind, channel = data[0] & 0xF0, data[0] & 15
+        if kind not in (NOTE_OFF, NOTE_ON, KEY_PRESSURE) or channel not in channels:
+            continue
+        key = (channel, data[1])
+        if smf.is_strike(data):
+            owners[place] = latest[key] = len(strokes)
+            sounding[key].append(len(strokes))
+            strokes.append(_Stroke(place))
+        elif kind != KEY_PRESSURE and (queue := sounding[key]):
+            row = next((row for row in queue if strokes[row].strike[0] == place[0]), queue[0])
+            queue.remove(row)
+            owners[place], strokes[row].release_tick = row, tick
+        elif key in latest:
+            owners[place] = latest[key]
+    return strokes, owners
+
+
+def _release_stuck_keys(file: Smf, channels: set[int], repairs: Counter[str]) -> Smf:
+    """Add each missing release where its key is struck again, or else at the end of the file."""
+    strokes, _ = _pair(file, channels)
+    stuck = (file.tracks[s.strike[0]][s.strike[1]].data for s in strokes if s.release_tick is None)
+    missing = Counter((data[0] & 15, data[1]) for data in stuck)
+    if not missing:
+        return file
+    repairs["ended a note that was never released"] += missing.total()
+    tracks: list[list[Event]] = [[] for _ in file.tracks]
+    down: dict[tuple[int, int], list[int]] = defaultdict(list)
+    end_tick = file.end_tick
+    for (track, _), event in in_time_order(file):
+        data = event.data
+        if data[0] & 0xF0 in (NOTE_ON, NOTE_OFF) and missing[key := (data[0] & 15, data[1])]:
+            if down[key]:
+                holder = down[key].pop()
+                if smf.is_strike(data):
+                    tracks[holder].append(_release(event.tick, *key))
+                    missing[key] -= 1
+            if smf.is_strike(data):
+                down[key].append(track)
+                end_tick = max(end_tick, event.tick + file.ticks_per_beat)
+        tracks[track].append(event)
+    for key in +missing:
+        tracks[down[key][0]].append(_release(end_tick, *key))
+    return replace(file, tracks=tracks, end_tick=end_tick)
+
+
+def _release(tick: int, channel: int, pitch: int) -> Event:
+    return Event(tick, bytes([NOTE_OFF | channel, pitch, 64]))

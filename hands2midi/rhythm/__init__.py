@@ -1,0 +1,1 @@
+"""From performed seconds to beats, bars and values."""

@@ -1,0 +1,1 @@
+"""Model hands, filmed takes and played scores, for lessons, the sample, tests and training."""

@@ -1,0 +1,176 @@
+"""What the page can ask for, as calls of the public functions."""
+
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import hands2midi
+from hands2midi.engraving.formats import SCORE_SUFFIXES
+from hands2midi.errors import InputError
+from hands2midi.media.files import replacing, write_bytes
+from hands2midi.media.tables import notes_csv
+from hands2midi.media.text import write_json
+from hands2midi.media.video import Video
+from hands2midi.midi.layouts import Layout, split_midi
+from hands2midi.notes import Notes
+from hands2midi.progress import Progress
+from hands2midi.rendering.overlay import write_overlay
+from hands2midi.studio.drawing import checked, layer_files
+from hands2midi.studio.take import Take, columns
+from hands2midi.studio.uploads import Shelf
+from hands2midi.vision.keyboard.rig import write_rig
+from hands2midi.workflows.sketch import SKETCH_SUFFIXES
+from hands2midi.workflows.tab.files import TAB_SUFFIXES
+
+FORMATS = {
+    "split": (".mid", ".csv", ".mp4", ".json"),
+    "corrections": (".csv",),
+    "rig": (".json",),
+    "score": (*SCORE_SUFFIXES, ".mid"),
+    "finger": (*SCORE_SUFFIXES, ".csv"),
+    "tab": TAB_SUFFIXES,
+    "animate": (".mp4", ".gif"),
+    "chords": (".txt", ".lab", ".png"),
+    "tempo": (".png", ".json"),
+    "sketch": tuple(suffix for suffix in SKETCH_SUFFIXES if suffix != ".midi"),
+}
+# The only options that the page may set. None of them names a file.
+_SPLIT = {"engine": str, "method": str, "offset_s": float, "transpose": int}
+_NOTATION = {"title": str, "composer": str, "bpm": float, "meter": str, "key": str, "pickup": str}
+_NOTATION |= {"fingers": str, "paper": str, "chords": bool, "large_print": bool}
+_SKETCH = {"length_ms": float, "lowest": float, "highest": float, "divisions": int, "frame": str}
+_PROFILES = ("child", "small", "medium", "large")
+
+
+def _options(asked: dict[str, Any], kinds: dict[str, Any]) -> dict[str, Any]:
+    try:
+        return {k: kind(asked[k]) for k, kind in kinds.items() if asked.get(k) not in (None, "")}
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"An option is not a number: {error}.") from error
+
+
+def _said(result: hands2midi.Result) -> dict[str, Any]:
+    lines = [line for line in result.summary().splitlines() if not line.startswith("Wrote ")]
+    return {"remarks": lines, "warnings": result.warnings}
+
+
+class Desk:
+    """One user's files and open take. Each action takes the page's form and returns its answer."""
+
+    def __init__(self, shelf: Shelf) -> None:
+        self.shelf = shelf
+        self.opened: Take | None = None
+        self.actions: dict[str, Callable[[dict[str, Any], Progress], dict[str, Any]]] = {
+            "split": self._split,
+            "engrave": self._engrave,
+            "sketch": self._sketch,
+            "export": self._export,
+        }
+
+    @property
+    def take(self) -> Take:
+        if self.opened is None:
+            raise InputError("Open a take first.")
+        return self.opened
+
+    def _split(self, asked: dict[str, Any], progress: Progress) -> dict[str, Any]:
+        files = (
+            self.shelf.path(asked[key]) if asked.get(key) else None for key in ("recording", "midi")
+        )
+        take = Take(self.shelf, next(files), next(files), _options(asked, _SPLIT), progress)
+        progress("Opening", 1)
+        self.opened = take
+        return _said(take.split) | {"take": take.document()}
+
+    def _engrave(self, asked: dict[str, Any], progress: Progress) -> dict[str, Any]:
+        """The notes come in the order of the numbers that the drawing gives them."""
+        path = self.shelf.new_download("score.svg")[1]
+        kind = {"piano": "score", "fingered": "finger"}.get(str(asked.get("show")), "tab")
+        result = self._write(kind, path, asked, progress)
+        notes: Notes = result.notes
+        svg = path.read_text(encoding="utf-8")
+        path.unlink()
+        return _said(result) | {
+            "svg": svg,
+            "notes": columns(notes[notes.string > 0] if kind == "tab" else notes),
+        }
+
+    def _sketch(self, asked: dict[str, Any], progress: Progress) -> dict[str, Any]:
+        result = self._drawn(asked, [])
+        return _said(result) | {"voices": [asdict(voice) for voice in result.voices]}
+
+    def _drawn(self, asked: dict[str, Any], outputs: list[Path]) -> hands2midi.Sketch:
+        folder = self.shelf.new_download("layers")[1]
+        layers = layer_files(checked(asked.get("drawing", {}), "The sketch"), folder)
+        notation = hands2midi.Notation(title="Sketch")
+        return hands2midi.sketch(
+            layers, outputs=outputs, notation=notation, **_options(asked, _SKETCH)
+        )
+
+    def _export(self, asked: dict[str, Any], progress: Progress) -> dict[str, Any]:
+        kind, suffix = str(asked.get("kind")), asked.get("suffix")
+        if suffix not in FORMATS.get(kind, ()):
+            raise InputError("Choose one of the formats in the list.")
+        name = "drawing" if kind == "sketch" else self.take.name
+        key, path = self.shelf.new_download(f"{name}-{kind}{suffix}")
+        result = (
+            self._drawn(asked, [path])
+            if kind == "sketch"
+            else self._write(kind, path, asked, progress)
+        )
+        return {"download": key, "name": path.name, "warnings": result.warnings if result else ()}
+
+    def _write(self, kind: str, path: Path, asked: dict[str, Any], progress: Progress) -> Any:
+        take, notation = self.take, hands2midi.Notation(**_options(asked, _NOTATION))
+        if (profile := asked.get("profile", "medium")) not in _PROFILES:
+            raise InputError("Choose one of the hand sizes in the list.")
+        show = str(asked.get("show", "piano"))
+        fretted = None if show in ("piano", "fingered") else show
+        part = _options(asked, {"hand": str}) | {"profile": profile}
+        source = take.source
+        match kind:
+            case "score":
+                return hands2midi.score(source, outputs=path, notation=notation)
+            case "finger":
+                return hands2midi.finger(source, outputs=path, notation=notation, profile=profile)
+            case "tab":
+                instrument = fretted or "guitar"
+                return hands2midi.tab(
+                    source, outputs=path, instrument=instrument, notation=notation, **part
+                )
+            case "animate":
+                instrument = fretted or "piano"
+                return hands2midi.animate(
+                    source, outputs=path, instrument=instrument, progress=progress, **part
+                )
+            case "chords":
+                return hands2midi.chords(source, outputs=path, notation=notation, profile=profile)
+            case "tempo":
+                return hands2midi.tempo(_needed(take.recording, "a recording"), outputs=path)
+            case "rig":
+                return write_rig(path, _needed(take.split.calibration, "a video"))
+            case "corrections":
+                return write_bytes(path, take.corrections_csv())
+        return _write_split(take, path, str(asked.get("layout", "tracks")), progress)
+
+
+def _needed(value: Any, what: str) -> Any:
+    if value is None:
+        raise InputError(f"That needs {what}, and this take has none.")
+    return value
+
+
+def _write_split(take: Take, path: Path, layout: str, progress: Progress) -> None:
+    if path.suffix == ".csv":
+        write_bytes(path, notes_csv(take.notes))
+    elif path.suffix == ".json":
+        write_json(path, replace(take.split, notes=take.notes).report())
+    elif path.suffix == ".mid":
+        write_bytes(path, split_midi(take.performance, take.notes.hand, Layout.named(layout, None)))
+    else:
+        tracks = _needed(take.split.tracks, "a video")
+        with replacing(path) as draft:
+            write_overlay(
+                draft, Video(_needed(take.recording, "a video")), take.notes, tracks, progress
+            )

@@ -1,0 +1,1 @@
+"""What the camera shows: the keyboard, the sync and the hands."""

@@ -1,0 +1,110 @@
+"""Find and name the keyboard in a picture or a video."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from hands2midi.arrays import Image
+from hands2midi.vision.keyboard import black_keys, white_keys
+from hands2midi.vision.keyboard.calibration import Calibration
+from hands2midi.vision.keyboard.geometry import STANDARD_RANGES, key_centre
+from hands2midi.vision.keyboard.probe import SAME_VIEW, PatternProbe
+from hands2midi.vision.keyboard.scan_lines import Seed, find_seeds
+
+# 88 keys across this many pixels are 24 each: more adds time, not accuracy.
+WORKING_PX = 1280
+_SEEDS_TRIED = 12
+_FEWEST_BLACK_KEYS = 7
+
+
+def working_grey(image: Image) -> Image:
+    """Reduce an RGB picture to what the search needs."""
+    grey = cv2.cvtColor(image, cv2.COLOR_RGB2GRAY)
+    scale = WORKING_PX / max(grey.shape)
+    if scale < 1:
+        size = [max(1, round(side * scale)) for side in grey.shape[::-1]]
+        grey = cv2.resize(grey, size, interpolation=cv2.INTER_AREA)
+    # Stretched, so that dim pictures meet the same thresholds.
+    low, high = np.percentile(grey[::4, ::4], (0.5, 99.5))
+    return np.asarray(((grey - low) * (235 / max(high - low, 16))).clip(0, 255), np.uint8)
+
+
+def find_keyboard(image: Image) -> Calibration | None:
+    """Return the fullest keyboard in an RGB picture, if there is one."""
+    grey = working_grey(image)
+    best, most, tried = None, _FEWEST_BLACK_KEYS - 1, 0
+    for seed in find_seeds(grey):
+        if best is not None and _lies_on(seed, best):
+            continue
+        tried += 1
+        if tried > _SEEDS_TRIED or most >= 30:
+            break
+        centres = key_centre(seed.pitches)
+        key_px = np.linalg.norm(seed.pixels[-1] - seed.pixels[0]) / (centres[-1] - centres[0])
+        smooth = cv2.GaussianBlur(grey.astype(np.float32), (0, 0), max(0.3, float(key_px) / 40))
+        grown = black_keys.grow(smooth, seed)
+        if grown and (count := int(grown[1].found.sum())) > most:
+            keyboard = white_keys.complete(smooth, *grown)
+            if keyboard is not None:
+                best, most = keyboard, count
+    return None if best is None else _named(best).resized((image.shape[1], image.shape[0]))
+
+
+def _lies_on(seed: Seed, keyboard: Calibration) -> bool:
+    places = keyboard.projection.to_plane(seed.pixels)
+    return bool(((places > -1) & (places < keyboard.outline[2] + 1)).all(axis=1).mean() > 0.8)
+
+
+def _named(keyboard: Calibration) -> Calibration:
+    """Name the octave: by a size that is sold, else by an end in view, else by the middle."""
+    for reading in (keyboard, keyboard.reversed()):
+        lowest, _ = STANDARD_RANGES.get(len(reading.pitches), (0, 0))
+        octaves, misfit = divmod(lowest - reading.lowest_key, 12)
+        if lowest and not misfit:
+            named = reading.renamed(octaves)
+            if all(named.ends_in_view):
+                return replace(named, octave_known=True)
+    octaves = round((64.5 - float(keyboard.pitches.mean())) / 12)
+    keyboard = keyboard.renamed(octaves)
+    if keyboard.ends_in_view == (True, False) and keyboard.lowest_key % 12 == 9:
+        return keyboard.renamed((21 - keyboard.lowest_key) // 12)
+    return keyboard
+
+
+def find_keyboard_in_stills(stills: Iterable[Image]) -> Calibration | None:
+    """Find the keyboard in frames of one video, then fit it where the hands are averaged away."""
+    pictures = list(stills)
+    best, most, support = None, 0.0, 0
+    # From the middle outward, since takes begin and end with titles, fades and a hand on the phone.
+    for index in sorted(range(len(pictures)), key=lambda i: abs(i - len(pictures) / 2)):
+        if best is not None and PatternProbe(best).match(pictures[index]) > SAME_VIEW * most:
+            continue
+        if (keyboard := find_keyboard(pictures[index])) is None:
+            continue
+        probe = PatternProbe(keyboard)
+        matches = np.array([probe.match(picture) for picture in pictures])
+        alike = [
+            p for p, m in zip(pictures, matches, strict=True) if m >= SAME_VIEW * matches.max()
+        ]
+        if len(alike) > 2:
+            clear = find_keyboard(_median(alike))
+            keyboard = clear if clear and clear.width >= keyboard.width - 1 else keyboard
+        if len(alike) * keyboard.width > support:
+            best, most, support = keyboard, matches.max(), len(alike) * keyboard.width
+        if len(alike) >= len(pictures) / 3:
+            break
+    return best
+
+
+def _median(pictures: list[Image]) -> Image:
+    """An odd-even transposition sort of whole pictures, many times faster than NumPy's median."""
+    stack = list(pictures)
+    for turn in range(len(stack)):
+        for i in range(turn % 2, len(stack) - 1, 2):
+            stack[i : i + 2] = (
+                np.minimum(stack[i], stack[i + 1]),
+                np.maximum(stack[i], stack[i + 1]),
+            )
+    return stack[len(stack) // 2]

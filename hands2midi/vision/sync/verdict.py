@@ -1,0 +1,55 @@
+"""When a fit is believed, and the reasons to distrust it. Scores are deviations above chance."""
+
+import numpy as np
+
+from hands2midi.vision.sync.correlation import Fit
+
+# The best of all the fits tried on unrelated recordings scores about 4.5, and rarely 5.5.
+PLAUSIBLE, CLEAR = 5.0, 8.0
+# A difference of squared scores is about twice a log-likelihood ratio.
+_CLEAR_LEAD = 25.0
+# An excerpt with fewer strokes cannot say whether it agrees.
+_FEWEST_STROKES = 8
+
+
+def oddness(shift: int, reverse: bool) -> float:
+    """The score that a rare set-up must make up: a mirror, or a transposition that is no octave.
+
+    A key's shadow falls on its neighbour, so a semitone off always scores well too.
+    """
+    return 0.5 * reverse + 1.0 * bool(shift % 12)
+
+
+def agreement(fit: Fit) -> float:
+    """The share of the strokes that lie in excerpts which bear the fit out."""
+    telling = fit.counts >= _FEWEST_STROKES
+    if not telling.any():
+        return 1.0
+    # A true fit scores 0.5 to 0.9 times the root of the number of strokes.
+    agrees = fit.scores > (0.25 * np.sqrt(fit.counts)).clip(1.2, 3)
+    return float(np.average(agrees[telling], weights=fit.counts[telling]))
+
+
+def believable(fit: Fit, *, rival: float) -> bool:
+    """Chance gives many fits of one height; another take matches for some bars, not all along."""
+    stands_out = fit.score >= min(max(PLAUSIBLE, rival + 1), 7.0)
+    return stands_out and agreement(fit) >= 0.6
+
+
+def decisive(fit: Fit, *, rival: float) -> bool:
+    """Whether reading more of the video would be a waste."""
+    return fit.score >= CLEAR and agreement(fit) >= 0.8 and fit.score**2 - rival**2 >= _CLEAR_LEAD
+
+
+def doubts(fit: Fit, *, rival: float) -> tuple[str, ...]:
+    """Say, in the user's terms, why this fit may be wrong."""
+    reasons = []
+    if fit.score < (PLAUSIBLE + CLEAR) / 2:
+        reasons.append("the match is weak, as it is with few notes or an unclear recording")
+    elif fit.score**2 - rival**2 < _CLEAR_LEAD / 2:
+        reasons.append("the music repeats, and another offset fits almost as well")
+    if (share := agreement(fit)) < 0.8:
+        reasons.append(f"only {share:.0%} of the take matches; the video may be cut or paused")
+    if abs(fit.rate - 1) > 0.01:
+        reasons.append(f"the two clocks differ by {abs(fit.rate - 1):.1%}, which is unusual")
+    return tuple(reasons)

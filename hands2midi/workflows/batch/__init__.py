@@ -1,0 +1,1 @@
+"""The batch command: pair a folder's takes, and split them side by side."""

@@ -1,0 +1,153 @@
+"""Split every take in a folder."""
+
+import inspect
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from hands2midi.errors import Hands2MidiError, InputError, OutputError
+from hands2midi.media.encoding import VIDEO_SUFFIXES
+from hands2midi.media.files import PathLike, make_folder, read_bytes, remove_drafts, write_bytes
+from hands2midi.media.tables import csv_bytes
+from hands2midi.progress import Progress, silent
+from hands2midi.workflows.batch.jobs import RECEIPTS, Outcome, Recognition, Splitting
+from hands2midi.workflows.batch.pairing import Pair, pair_by_content, pair_by_name, take_names
+from hands2midi.workflows.batch.runners import Runner, runner
+from hands2midi.workflows.split.pipeline import OUTPUT_SUFFIXES, VIDEO_OPTIONS, split
+
+SUMMARY_NAME = "summary.csv"
+_COLUMNS = (
+    "video",
+    "midi",
+    "paired_by",
+    "status",
+    "right",
+    "left",
+    "unassigned",
+    "doubtful",
+    "offset",
+    "message",
+)
+
+
+def batch(
+    folder: PathLike,
+    output: PathLike,
+    *,
+    formats: Iterable[str] = ("mid",),
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+    **options: Any,
+) -> list[Outcome]:
+    """Pair the files in `folder`, split each take into `output`, and write a summary there.
+
+    `options` are those of `split`, except that `corrections` is a folder of NAME.csv files. A take
+    that fails is reported in its outcome, and one that an earlier run finished is not redone.
+    Takes run in fresh processes, so a calling script needs `if __name__ == "__main__"`.
+    """
+    inspect.signature(split).bind(None, None, outputs=(), report=None, **options)
+    suffixes = _suffixes(formats)
+    folder, output = Path(folder).absolute(), Path(output).absolute()
+    pairs, videos, midis = pair_by_name(folder)
+    if output.exists() and output.samefile(folder):
+        raise OutputError(f"{output} holds the takes. Choose another folder for the results.")
+    options = _with_absolute_paths(options)
+    with runner(jobs, scheduler) as run:
+        make_folder(output / RECEIPTS)
+        remove_drafts(output)
+        searches = [
+            Recognition(v, midis, options.get("calibration"), output) for v in videos if midis
+        ]
+        found = dict(
+            zip(videos, _results(searches, run, "Pairing by content", progress), strict=False)
+        )
+        pairs += pair_by_content({v: f for v, f in found.items() if isinstance(f, dict)}, midis)
+        paired = {path for pair in pairs for path in (pair.video, pair.midi)}
+        pairs += [Pair(None, midi) for midi in midis if midi not in paired]
+        takes = [
+            _take(pair, name, output, suffixes, options)
+            for pair, name in zip(pairs, take_names(pairs), strict=True)
+        ]
+        results = _results(takes, run, "Splitting", progress)
+    outcomes = [
+        result if isinstance(result, Outcome) else take.outcome(error=_reason(result, take.name))
+        for take, result in zip(takes, results, strict=True)
+    ]
+    for video in (video for video in videos if video not in paired):
+        error = found.get(video)
+        if not isinstance(error, BaseException):
+            error = InputError(f"No MIDI file in the folder matches {video}.")
+        outcomes.append(Outcome(video.stem, video.name, "", "", _reason(error, video.name)))
+    outcomes.sort(key=lambda outcome: outcome.name.casefold())
+    write_bytes(output / SUMMARY_NAME, csv_bytes(_COLUMNS, map(_row, outcomes)))
+    return outcomes
+
+
+def _suffixes(formats: Iterable[str]) -> tuple[str, ...]:
+    names = ",".join([formats] if isinstance(formats, str) else formats).lower().split(",")
+    suffixes = tuple(sorted({"." + name.strip(". ") for name in names}))
+    known = (*OUTPUT_SUFFIXES, ".json")
+    if unknown := [suffix for suffix in suffixes if suffix not in known]:
+        raise InputError(f"There is no format {unknown[0]}. Choose from {', '.join(known)}.")
+    return suffixes
+
+
+def _with_absolute_paths(options: dict[str, Any]) -> dict[str, Any]:
+    """Workers have other working folders. A missing file is reported once, not for every take."""
+    options = dict(options)
+    if isinstance(rig := options.get("calibration"), str | Path):
+        options["calibration"] = Path(rig).absolute()
+        read_bytes(Path(rig), limit=1)
+    if (corrections := options.get("corrections")) is not None:
+        options["corrections"] = Path(corrections).absolute()
+        if not options["corrections"].is_dir():
+            raise InputError(f"{corrections} is not a folder. Name one with a NAME.csv per take.")
+    return options
+
+
+def _take(
+    pair: Pair, name: str, output: Path, suffixes: tuple[str, ...], options: dict[str, Any]
+) -> Splitting:
+    if folder := options.get("corrections"):
+        named = (folder / f"{name}.csv", folder / f"{name}-split.csv")
+        options = options | {"corrections": next((path for path in named if path.exists()), None)}
+    if pair.video is None:
+        options = {key: value for key, value in options.items() if key not in VIDEO_OPTIONS}
+        suffixes = tuple(suffix for suffix in suffixes if suffix not in VIDEO_SUFFIXES) or suffixes
+    return Splitting(pair, name, output, suffixes, options)
+
+
+def _results(
+    jobs: Sequence[Recognition | Splitting], run: Runner, step: str, progress: Progress
+) -> list[Any]:
+    """Each job's result: recalled, worked out, or the exception that stopped it."""
+    results: list[Any] = [_recalled(job) for job in jobs]
+    due = [index for index, result in enumerate(results) if result is None]
+    if due:
+        progress(step, 0)
+    for done, (place, result) in enumerate(run([jobs[index] for index in due]), start=1):
+        results[due[place]] = result
+        progress(step, done / len(due))
+    return results
+
+
+def _recalled(job: Recognition | Splitting) -> Any:
+    try:
+        return job.recall()
+    except OSError as error:
+        return InputError(f"{error.filename} cannot be read: {error.strerror}.")
+
+
+def _reason(error: BaseException, name: str) -> str:
+    text = str(error) if isinstance(error, Hands2MidiError) else f"unexpected {error!r}"
+    return text if name in text else f"{name}: {text}"
+
+
+def _row(outcome: Outcome) -> list[str | float]:
+    files: list[str | float] = [outcome.video, outcome.midi, outcome.paired_by]
+    if outcome.error:
+        return [*files, "failed", *[""] * 5, outcome.error]
+    counts = [outcome.right, outcome.left, outcome.unassigned, outcome.doubtful]
+    offset_s = "" if outcome.offset_s is None else outcome.offset_s
+    return [*files, "done", *counts, offset_s, " ".join(outcome.warnings)]

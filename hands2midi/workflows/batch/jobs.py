@@ -1,0 +1,141 @@
+"""The units of a batch. Each leaves a receipt, so that a later run need not redo it."""
+
+import hashlib
+import json
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from hands2midi.media.files import write_bytes
+from hands2midi.vision.keyboard.calibration import Calibration
+from hands2midi.vision.keyboard.rig import to_document
+from hands2midi.vision.sidecars import rig_beside, sync_beside
+from hands2midi.workflows.batch.pairing import Pair, recognise
+from hands2midi.workflows.split.cache import file_fingerprint
+from hands2midi.workflows.split.pipeline import split
+
+RECEIPTS = ".hands2midi"
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """How one take of a batch went. `error` is empty if it was split; files are given by name."""
+
+    name: str
+    video: str
+    midi: str
+    paired_by: str
+    error: str = ""
+    right: int = 0
+    left: int = 0
+    unassigned: int = 0
+    doubtful: int = 0
+    offset_s: float | None = None
+    warnings: tuple[str, ...] = ()
+    resumed: bool = False
+
+
+def _identity(files: list[Path | None], options: dict[str, Any]) -> str:
+    """Changes whenever a job's inputs or options do."""
+
+    def plain(value: object) -> object:
+        if isinstance(value, Calibration):
+            return to_document(value)
+        if isinstance(value, Path):
+            return [value.name, value.is_file() and file_fingerprint(value)]
+        return value
+
+    described = [*map(plain, files), *((key, plain(options[key])) for key in sorted(options))]
+    return hashlib.sha256(repr(described).encode()).hexdigest()
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _recall(receipt: Path, identity: str) -> Any:
+    """The stored result, if it is for this very job and all its files are still whole."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        stored = json.loads(receipt.read_bytes())
+        files = stored["files"].items()
+        whole = all(_digest(receipt.parents[1] / name) == digest for name, digest in files)
+        if stored["identity"] == identity and whole:
+            return stored["result"]
+    return None
+
+
+def _record(receipt: Path, identity: str, result: Any, files: tuple[Path, ...] = ()) -> None:
+    digests = {path.name: _digest(path) for path in files}
+    write_bytes(
+        receipt, json.dumps({"identity": identity, "files": digests, "result": result}).encode()
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class Recognition:
+    """Find the MIDI files that belong to a video whose name does not tell."""
+
+    video: Path
+    midis: list[Path]
+    rig: Calibration | Path | None
+    folder: Path
+
+    def _receipt(self) -> tuple[Path, str]:
+        identity = _identity([self.video, rig_beside(self.video), *self.midis], {"rig": self.rig})
+        return self.folder / RECEIPTS / f"{self.video.name}.matches", identity
+
+    def recall(self) -> dict[str, float] | None:
+        scores: dict[str, float] | None = _recall(*self._receipt())
+        return scores
+
+    def __call__(self) -> dict[str, float]:
+        receipt = self._receipt()
+        scores = recognise(self.video, self.midis, self.rig)
+        _record(*receipt, scores)
+        return scores
+
+
+@dataclass(frozen=True, slots=True)
+class Splitting:
+    """Split one take into `folder`, a file per suffix."""
+
+    pair: Pair
+    name: str
+    folder: Path
+    suffixes: tuple[str, ...]
+    options: dict[str, Any]
+
+    def outcome(self, **facts: Any) -> Outcome:
+        video, midi = (path.name if path else "" for path in (self.pair.video, self.pair.midi))
+        return Outcome(self.name, video, midi, self.pair.by, **facts)
+
+    def _receipt(self) -> tuple[Path, str]:
+        video = self.pair.video
+        files = [self.pair.midi, *([video, rig_beside(video), sync_beside(video)] if video else [])]
+        identity = _identity(files, self.options | {"suffixes": self.suffixes, "cache": None})
+        return self.folder / RECEIPTS / f"{self.name}.done", identity
+
+    def recall(self) -> Outcome | None:
+        if (stored := _recall(*self._receipt())) is None:
+            return None
+        return replace(Outcome(**stored), warnings=tuple(stored["warnings"]), resumed=True)
+
+    def __call__(self) -> Outcome:
+        receipt = self._receipt()
+        paths = {suffix: self.folder / f"{self.name}-split{suffix}" for suffix in self.suffixes}
+        report = paths.pop(".json", None)
+        result = split(
+            self.pair.video, self.pair.midi, outputs=paths.values(), report=report, **self.options
+        )
+        alone = () if self.pair.video else ("No video matches it; hands were told from the music.",)
+        facts = result.report()
+        outcome = self.outcome(
+            **facts["hands"],
+            doubtful=facts["doubtful"],
+            offset_s=result.sync and round(result.sync.offset_s, 3),
+            warnings=(*alone, *result.warnings),
+        )
+        _record(*receipt, asdict(outcome), result.written)
+        return outcome

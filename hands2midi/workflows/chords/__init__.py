@@ -1,0 +1,1 @@
+"""The chords command: name the chords, and write a sheet of them."""

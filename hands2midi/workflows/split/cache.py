@@ -1,0 +1,91 @@
+"""Keep the tracks of a take, so that a second run with other outputs needs no video pass."""
+
+import hashlib
+import io
+import json
+import os
+import zipfile
+from contextlib import suppress
+from dataclasses import asdict, fields
+from pathlib import Path
+
+import numpy as np
+import platformdirs
+
+from hands2midi.errors import Hands2MidiError
+from hands2midi.media.files import write_bytes
+from hands2midi.notes import Notes
+from hands2midi.vision.keyboard import rig
+from hands2midi.vision.sync.clock import Sync
+from hands2midi.vision.tracking.tracks import Track, Tracks
+
+FOLDER_VARIABLE = "HANDS2MIDI_CACHE"
+# About forty hours of playing.
+_MAX_BYTES = 500 * 2**20
+_SAMPLE_BYTES, _SAMPLES = 2**16, 32
+
+
+def file_fingerprint(path: Path) -> str:
+    """Changes when a file does, without reading gigabytes: size, date and samples from all over."""
+    status = path.stat()
+    digest = hashlib.sha256(f"{status.st_size} {status.st_mtime_ns}".encode())
+    with path.open("rb") as file:
+        for index in range(_SAMPLES):
+            file.seek(max(0, status.st_size - _SAMPLE_BYTES) * index // (_SAMPLES - 1))
+            digest.update(file.read(_SAMPLE_BYTES))
+    return digest.hexdigest()
+
+
+def entry_for(video: Path, notes: Notes, *settings: object) -> Path:
+    """The cache file for these inputs, these settings and this very code."""
+    digest = hashlib.sha256(f"{file_fingerprint(video)} {settings!r}".encode())
+    for column in (notes.onset, notes.offset, notes.pitch):
+        digest.update(column.tobytes())
+    for source in sorted(Path(__file__).parents[2].rglob("*.py")):
+        digest.update(source.read_bytes())
+    folder = (
+        os.environ.get(FOLDER_VARIABLE) or platformdirs.user_cache_path("hands2midi") / "tracks"
+    )
+    return Path(folder) / f"{digest.hexdigest()[:32]}.tracks"
+
+
+def load(entry: Path) -> Tracks | None:
+    """Return what was stored, or None if it is absent or damaged."""
+    try:
+        with entry.open("rb") as file, np.load(file) as stored:
+            about = json.loads(str(stored["about"]))
+            left, right = (
+                Track(*(stored[f"{side}_{field.name}"] for field in fields(Track)))
+                for side in ("left", "right")
+            )
+        calibration = rig.from_document(about["rig"], name=str(entry), image_size=(1, 1))
+        sync = Sync(**about["sync"] | {"doubts": tuple(about["sync"]["doubts"])})
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, Hands2MidiError):
+        return None
+    with suppress(OSError):
+        entry.touch()
+    return Tracks(left, right, calibration, sync, tuple(about["moved_at_s"]), about["ended_s"])
+
+
+def store(entry: Path, tracks: Tracks) -> None:
+    """Keep the tracks and drop the stalest entries. A full disk only costs the shortcut."""
+    about = {
+        "rig": rig.to_document(tracks.calibration),
+        "sync": asdict(tracks.sync),
+        "moved_at_s": tracks.moved_at_s,
+        "ended_s": tracks.ended_s,
+    }
+    arrays = {
+        f"{side}_{name}": column
+        for side, track in (("left", tracks.left), ("right", tracks.right))
+        for name, column in asdict(track).items()
+    }
+    data = io.BytesIO()
+    np.savez(data, about=json.dumps(about), **arrays)
+    with suppress(OSError, Hands2MidiError):
+        entry.parent.mkdir(parents=True, exist_ok=True)
+        write_bytes(entry, data.getvalue())
+        total = 0
+        for kept in sorted(entry.parent.glob("*.tracks"), key=lambda path: -path.stat().st_mtime):
+            if (total := total + kept.stat().st_size) > _MAX_BYTES:
+                kept.unlink()

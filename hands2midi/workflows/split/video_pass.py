@@ -1,0 +1,177 @@
+"""From a video to hand tracks: calibrate, sync and track, or recall an earlier run."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from hands2midi.arrays import Bools, Floats
+from hands2midi.attribution.ghosts import vetted
+from hands2midi.attribution.stages import SEEN_WITHIN_S
+from hands2midi.errors import InputError, SyncError
+from hands2midi.media.video import Video
+from hands2midi.midi.parts import sustain_s
+from hands2midi.midi.performance import Performance, performance_of
+from hands2midi.notes import Notes, pitch_name
+from hands2midi.progress import Progress
+from hands2midi.vision.keyboard import rig
+from hands2midi.vision.keyboard.advice import shot_advice, shows_wrists
+from hands2midi.vision.keyboard.calibration import Calibration
+from hands2midi.vision.sidecars import rig_beside, sync_beside
+from hands2midi.vision.sync.alignment import fit_sync
+from hands2midi.vision.sync.clock import Sync, read_sync
+from hands2midi.vision.tracking.tracker import track_hands
+from hands2midi.vision.tracking.tracks import Tracks
+from hands2midi.workflows.split import cache
+from hands2midi.workflows.split.steps import Rig, calibration_for
+
+
+@dataclass(slots=True)
+class Log:
+    """What a job has to tell besides its result."""
+
+    warnings: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    timings_s: dict[str, float] = field(default_factory=dict)
+
+    @contextmanager
+    def timing(self, step: str) -> Iterator[None]:
+        began = time.perf_counter()
+        yield
+        self.timings_s[step] = round(time.perf_counter() - began, 3)
+
+
+@dataclass(frozen=True, slots=True)
+class Given:
+    """What the user has settled, so that it need not be found."""
+
+    calibration: Calibration | None
+    sync: Sync | None
+    transpose: int | None
+
+
+def gather_given(
+    video: Video,
+    notes: Notes,
+    log: Log,
+    *,
+    calibration: Rig | None,
+    offset_s: float | None,
+    onsets_s: tuple[float, float] | None,
+    transpose: int | None,
+) -> Given:
+    """Take the options, and where there are none, what was saved beside the video."""
+    if offset_s is not None and onsets_s is not None:
+        raise InputError("Give either the offset or the two onsets, not both.")
+    if calibration is None and (saved := rig_beside(video.path)).exists():
+        calibration = saved
+        log.remarks.append(f"Used the calibration saved in {saved}.")
+    sync = None
+    if offset_s is not None:
+        sync = Sync(offset_s)
+    elif onsets_s is not None:
+        sync = Sync.from_onsets(notes, *onsets_s)
+    elif (saved := sync_beside(video.path)).exists():
+        if (sync := read_sync(saved, notes)) is None:
+            log.warnings.append(f"{saved} was saved for other notes, and was not used.")
+        else:
+            transpose = sync.transpose if transpose is None else transpose
+            log.remarks.append(f"Used the sync saved in {saved}.")
+    if sync is not None and not _within(sync.to_video(notes.onset), video.duration_s).any():
+        raise SyncError(
+            f"With the given sync no note falls within {video.path}, which lasts "
+            f"{video.duration_s:.0f} seconds. The offset is the video time of MIDI time 0."
+        )
+    return Given(
+        None if calibration is None else calibration_for(video, calibration), sync, transpose
+    )
+
+
+def _within(video_s: Floats, end_s: float) -> Bools:
+    return (video_s > -0.1) & (video_s < end_s + 0.3)
+
+
+def line_up(
+    video: Video, notes: Notes, given: Given, log: Log, progress: Progress
+) -> tuple[Sync, Calibration]:
+    """Find whatever of the calibration and the sync is not given."""
+    with log.timing("calibrate"):
+        progress("Finding the keyboard", 0)
+        keyboard = calibration_for(video, given.calibration)
+    with log.timing("sync"):
+        return fit_sync(
+            video, notes, keyboard, given=given.sync, transpose=given.transpose, progress=progress
+        )
+
+
+def watch(
+    video: Video, notes: Notes, given: Given, log: Log, *, cached: bool, progress: Progress
+) -> Tracks:
+    """Return the tracks of a take."""
+    rig_settings = given.calibration and rig.to_document(given.calibration)
+    entry = cache.entry_for(video.path, notes, rig_settings, given.sync, given.transpose)
+    tracks = cache.load(entry) if cached else None
+    if tracks is None:
+        sync, keyboard = line_up(video, notes, given, log, progress)
+        with log.timing("track"):
+            tracks = track_hands(video, notes, keyboard, sync, progress=progress)
+        if cached:
+            cache.store(entry, tracks)
+    log.warnings += _warnings(video, notes, tracks)
+    return tracks
+
+
+def watch_heard(
+    video: Video, heard: Performance, given: Given, log: Log, *, cached: bool, progress: Progress
+) -> tuple[Performance, Tracks]:
+    """Track a take whose notes come from its own sound, and mend them by what the hands did."""
+    notes, given = heard.notes, replace(given, transpose=given.transpose or 0)
+    try:
+        tracks = watch(video, notes, given, log, cached=cached, progress=progress)
+    except SyncError:  # Too few notes to measure how far the picture lags.
+        given = replace(given, sync=Sync(0, method="sound"))
+        tracks = watch(video, notes, given, log, cached=cached, progress=progress)
+    pitch, kept = vetted(notes, tracks)
+    for what, rows in (("Left out", ~kept), ("Moved by an octave", pitch != notes.pitch)):
+        listed = (
+            f"{pitch_name(p)} at {t:.2f}"
+            for p, t in zip(notes.pitch[rows], notes.onset[rows], strict=True)
+        )
+        log.warnings += [f"{what}, as no hand was near: {', '.join(listed)} seconds."] * int(
+            rows.any()
+        )
+    return performance_of(notes.with_columns(pitch=pitch)[kept], sustain_s(heard)), tracks
+
+
+def _warnings(video: Video, notes: Notes, tracks: Tracks) -> Iterator[str]:
+    """Say where the picture could not help, and why."""
+    sync, name = tracks.sync, video.path
+    yield from (f"The sync is doubtful: {doubt}." for doubt in sync.doubts)
+    if moves := tracks.moved_at_s:
+        when = f"at {moves[0]:.0f} seconds" if len(moves) == 1 else f"{len(moves)} times"
+        yield f"The camera moved {when}; the keys were found again."
+    video_s, shown = (
+        sync.to_video(notes.onset),
+        tracks.calibration.shows(notes.pitch + sync.transpose),
+    )
+    filmed = _within(video_s, tracks.ended_s)
+    for unseen, reason in (
+        (~filmed & (video_s < 0), f"{name} starts after the playing does"),
+        (~filmed & (video_s >= 0) & shown, f"{name} ends, or is cut off, before the playing does"),
+        (~shown, f"Some keys are out of view in {name}"),
+    ):
+        if unseen.any():
+            yield f"{reason}: the picture misses {unseen.sum():,} of {len(notes):,} notes."
+    looked_s = video_s[filmed & shown]
+    apart_s = np.full(len(looked_s), np.inf)
+    for track in filter(len, (tracks.left, tracks.right)):
+        apart_s = np.minimum(
+            apart_s, np.abs(track.time_s[track.around(looked_s)] - looked_s).min(0)
+        )
+    if len(looked_s) and (missed := np.mean(apart_s > SEEN_WITHIN_S)) > 0.2:
+        advice = shot_advice(tracks.calibration) or ["Check that the hands are well lit."]
+        yield f"No hand was found at {missed:.0%} of the notes in {name}. {' '.join(advice)}"
+    elif not shows_wrists(tracks.calibration):
+        yield f"{name} is a close shot. {' '.join(shot_advice(tracks.calibration))}"

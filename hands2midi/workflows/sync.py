@@ -1,0 +1,72 @@
+"""Sync as a job of its own: find a fit, to be shown, corrected and saved."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from hands2midi.errors import SyncError
+from hands2midi.media.video import Video
+from hands2midi.midi.performance import read_performance
+from hands2midi.notes import Notes
+from hands2midi.progress import Progress, silent
+from hands2midi.vision.keyboard.calibration import Calibration
+from hands2midi.vision.sidecars import sync_beside
+from hands2midi.vision.sync.clock import Sync, write_sync
+from hands2midi.workflows.split.pipeline import sources
+from hands2midi.workflows.split.steps import Rig, calibration_for
+from hands2midi.workflows.split.video_pass import Log, gather_given, line_up
+
+
+@dataclass(frozen=True, slots=True)
+class LineUp:
+    """A video and its notes, with the best fit between them so far."""
+
+    video: Video
+    notes: Notes
+    calibration: Calibration
+    sync: Sync
+    log: Log
+
+    @classmethod
+    def find(
+        cls,
+        video: Path,
+        midi: Path,
+        *,
+        calibration: Rig | None = None,
+        offset_s: float | None = None,
+        onsets_s: tuple[float, float] | None = None,
+        transpose: int | None = None,
+        or_guess: bool = False,
+        progress: Progress = silent,
+    ) -> Self:
+        """With `or_guess`, a failed search yields a start for setting the fit by eye."""
+        sources(video, midi)
+        footage, performance = Video(video), read_performance(midi)
+        notes, log = performance.notes, Log(list(performance.repairs))
+        given = gather_given(
+            footage,
+            notes,
+            log,
+            calibration=calibration,
+            offset_s=offset_s,
+            onsets_s=onsets_s,
+            transpose=transpose,
+        )
+        try:
+            sync, keyboard = line_up(footage, notes, given, log, progress)
+        except SyncError:
+            if not or_guess:
+                raise
+            log.warnings.append("No fit was found; the first note starts at the first frame.")
+            sync = Sync(-float(notes.onset.min()), transpose=transpose or 0)
+            keyboard = calibration_for(footage, given.calibration)
+        return cls(footage, notes, keyboard, sync, log)
+
+    @property
+    def saved_at(self) -> Path:
+        return sync_beside(self.video.path)
+
+    def save(self, sync: Sync) -> None:
+        """Keep a fit where `split` will find it."""
+        write_sync(self.saved_at, sync, self.notes)

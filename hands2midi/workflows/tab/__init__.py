@@ -1,0 +1,1 @@
+"""The tab command: arrange notes for a neck, and write the tablature."""
