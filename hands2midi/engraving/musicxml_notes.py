@@ -3,7 +3,9 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from xml.etree.ElementTree import Element
 
+from hands2midi.engraving.elements import element, group, leaf
 from hands2midi.notation.model import Bar, Head, Item, Mark, Measure, Staff
 from hands2midi.rhythm.meter import VALUE_NAMES
 
@@ -28,36 +30,30 @@ _CHORD_KINDS = {
 }  # fmt: skip
 
 
-def tag(name: str, inner: object = "", /, **attributes: object) -> str:
-    """An element. `inner` is XML, so users' text must be escaped first."""
-    named = "".join(f' {key.replace("_", "-")}="{value}"' for key, value in attributes.items())
-    return f"<{name}{named}>{inner}</{name}>" if inner != "" else f"<{name}{named}/>"
-
-
-def mark_xml(mark: Mark, staff: int, offset: int = 0, *, size: int = 8) -> str:
+def mark_element(mark: Mark, staff: int, offset: int = 0, *, size: int = 8) -> Element:
     """A mark, `offset` ticks after where it is written. `size` is that of an ending ottava."""
-    place = tag("offset", offset) * bool(offset) + tag("staff", staff)
+    place = leaf("offset", offset) if offset else None, leaf("staff", staff)
     if mark.kind == "clef":
         sign, line, octave = _CLEFS[mark.text]
-        shift = tag("clef-octave-change", octave) * bool(octave)
-        return tag("clef", tag("sign", sign) + tag("line", line) + shift, number=staff)
+        shift = leaf("clef-octave-change", octave) if octave else None
+        return element("clef", leaf("sign", sign), leaf("line", line), shift, number=staff)
     if mark.kind == "chord":
         letter, sign, kind = next(_CHORD.finditer(mark.text)).groups()
-        alter = tag("root-alter", 1 if sign == "#" else -1) * bool(sign)
-        root = tag("root", tag("root-step", letter) + alter)
-        return tag("harmony", root + tag("kind", _CHORD_KINDS[kind], text=kind) + place)
-    above = False
+        alter = leaf("root-alter", 1 if sign == "#" else -1) if sign else None
+        root = element("root", leaf("root-step", letter), alter)
+        return element("harmony", root, leaf("kind", _CHORD_KINDS[kind], text=kind), *place)
+    placement = "below"
     if mark.kind == "dynamic":
-        sign = tag("dynamics", tag(mark.text))
+        shown = element("dynamics", element(mark.text))
     elif mark.kind == "pedal":
-        sign = tag("pedal", type=mark.text, line="yes")
+        shown = element("pedal", type=mark.text, line="yes")
     else:
         shift_by = int(mark.text)
-        above, way = shift_by > 0, "down" if shift_by > 0 else "up" if shift_by else "stop"
-        sign = tag("octave-shift", type=way, size=abs(shift_by) or size, number=staff)
-    return tag(
-        "direction", tag("direction-type", sign) + place, placement="above" if above else "below"
-    )
+        way = "down" if shift_by > 0 else "up" if shift_by else "stop"
+        shown = element("octave-shift", type=way, size=abs(shift_by) or size, number=staff)
+        if shift_by > 0:
+            placement = "above"
+    return element("direction", element("direction-type", shown), *place, placement=placement)
 
 
 class NoteWriter:
@@ -69,12 +65,12 @@ class NoteWriter:
         self._ottava = 8
         self._glides: dict[int, int] = {}
 
-    def measure(self, bar: Bar, measure: Measure) -> Iterator[str]:
+    def measure(self, bar: Bar, measure: Measure) -> Iterator[Element]:
         marks = [mark for mark in measure.marks if mark[:2] != (bar.start, "clef")]
         marks.sort(key=lambda mark: mark.tick)
         for number, voice in enumerate(measure.voices):
             if number:
-                yield tag("backup", tag("duration", bar.length))
+                yield element("backup", leaf("duration", bar.length))
             stem = ("up", "down")[number] if len(measure.voices) > 1 else ""
             for item in voice:
                 while marks and marks[0].tick < item.start + item.length:
@@ -83,88 +79,162 @@ class NoteWriter:
             while marks:
                 yield self._mark(marks.pop(0), bar.start + bar.length)
 
-    def _mark(self, mark: Mark, now: int) -> str:
-        written = mark_xml(mark, self._place, mark.tick - now, size=self._ottava)
+    def _mark(self, mark: Mark, now: int) -> Element:
+        written = mark_element(mark, self._place, mark.tick - now, size=self._ottava)
         if mark.kind == "ottava":
             self._ottava = abs(int(mark.text))
-        return tag("attributes", written) if mark.kind == "clef" else written
+        return element("attributes", written) if mark.kind == "clef" else written
 
-    def _item(self, item: Item, voice: int, stem: str) -> Iterator[str]:
-        staff, duration = tag("staff", self._place), tag("duration", item.length)
+    def _item(self, item: Item, voice: int, stem: str) -> Iterator[Element]:
         if self._staff.tuning and (words := _techniques(item)):
-            sign = tag("direction-type", tag("words", words, font_style="italic"))
-            yield tag("direction", sign + staff, placement="above")
-        for index, head in enumerate(item.graces):
-            lone = len(item.graces) == 1
-            edge = "begin" if index == 0 else "end" if head is item.graces[-1] else "continue"
-            inner = (tag("grace", slash="yes") if lone else tag("grace")) + _pitch(head)
-            inner += tag("voice", voice) + tag("type", "eighth" if lone else "16th")
-            inner += self._accidental(head) + staff
-            inner += "" if lone else tag("beam", edge, number=1) + tag("beam", edge, number=2)
-            yield self._note(head, inner, self._technical(head, stem))
-        value = tag("type", VALUE_NAMES[item.value]) * (not item.fills_bar) + "<dot/>" * item.dots
-        ratio = tag("time-modification", tag("actual-notes", 3) + tag("normal-notes", 2))
-        ratio *= item.triplet
-        tuplet = tag("tuplet", type="start") * item.opens_triplet
-        tuplet += tag("tuplet", type="stop") * item.closes_triplet
+            sign = element("direction-type", leaf("words", words, font_style="italic"))
+            yield element("direction", sign, leaf("staff", self._place), placement="above")
+        for head in item.graces:
+            yield self._grace(head, item.graces, voice, stem)
         if not item.heads:
-            rest = tag("rest", measure="yes") if item.fills_bar else tag("rest")
-            inner = rest + duration + tag("voice", voice) + value + ratio + staff
-            inner += tag("notations", tuplet) * bool(tuplet)
-            yield tag("note", inner, print_object="no") if item.hidden else tag("note", inner)
-        for index, head in enumerate(item.heads):
-            ties = ["stop"] * head.tied_from + ["start"] * head.tied_on
-            inner = "<chord/>" * bool(index) + _pitch(head) + duration
-            inner += "".join(tag("tie", type=tie) for tie in ties) + tag("voice", voice) + value
-            inner += self._accidental(head) + ratio + tag("stem", stem) * bool(stem) + staff
-            signs = "".join(tag("tied", type=tie) for tie in ties) + self._glide(head)
-            if index == 0:
-                inner += "".join(tag("beam", b, number=n) for n, b in enumerate(item.beams, 1))
-                signs += tuplet + tag("articulations", tag("staccato")) * item.staccato
+            yield self._rest(item, voice)
+        for head in item.heads:
+            yield self._note(head, item, voice, stem)
+
+    def _grace(self, head: Head, run: list[Head], voice: int, stem: str) -> Element:
+        lone = len(run) == 1
+        edge = "begin" if head is run[0] else "end" if head is run[-1] else "continue"
+        return element(
+            "note",
+            element("grace", slash="yes" if lone else None),
+            _pitch(head),
+            leaf("voice", voice),
+            leaf("type", "eighth" if lone else "16th"),
+            self._accidental(head),
+            leaf("staff", self._place),
+            *_beams(() if lone else (edge, edge)),
+            group("notations", self._technical(head, stem)),
+            id=self._name(head),
+        )
+
+    def _rest(self, item: Item, voice: int) -> Element:
+        return element(
+            "note",
+            element("rest", measure="yes" if item.fills_bar else None),
+            leaf("duration", item.length),
+            leaf("voice", voice),
+            *_value(item),
+            _ratio(item),
+            leaf("staff", self._place),
+            group("notations", *_tuplet_edges(item)),
+            print_object="no" if item.hidden else None,
+        )
+
+    def _note(self, head: Head, item: Item, voice: int, stem: str) -> Element:
+        first = head is item.heads[0]
+        return element(
+            "note",
+            None if first else element("chord"),
+            _pitch(head),
+            leaf("duration", item.length),
+            *_ties("tie", head),
+            leaf("voice", voice),
+            *_value(item),
+            self._accidental(head),
+            _ratio(item),
+            leaf("stem", stem) if stem else None,
+            leaf("staff", self._place),
+            *_beams(item.beams if first else ()),
+            group("notations", *self._notations(head, item), self._technical(head, stem)),
+            id=self._name(head),
+        )
+
+    def _notations(self, head: Head, item: Item) -> Iterator[Element]:
+        yield from _ties("tied", head)
+        yield from self._glide(head)
+        if head is item.heads[0]:
+            yield from _tuplet_edges(item)
+            if item.staccato:
+                yield element("articulations", element("staccato"))
+        if item.rolled:
             # MuseScore 3 complains of a roll without a direction.
-            signs += tag("arpeggiate", direction="up") * item.rolled + self._technical(head, stem)
-            yield self._note(head, inner, signs)
+            yield element("arpeggiate", direction="up")
 
-    def _note(self, head: Head, inner: str, signs: str) -> str:
+    def _name(self, head: Head) -> str:
         self._pieces[head.row] += 1
-        name = f"n{head.row}-{self._pieces[head.row]}{'t' * bool(self._staff.tuning)}"
-        return tag("note", inner + tag("notations", signs) * bool(signs), id=name)
+        name = f"n{head.row}-{self._pieces[head.row]}"
+        return f"{name}t" if self._staff.tuning else name
 
-    def _accidental(self, head: Head) -> str:
+    def _accidental(self, head: Head) -> Element | None:
         shown = head.shows_accidental and not self._staff.tuning
-        return tag("accidental", _ACCIDENTALS[head.alter]) if shown else ""
+        return leaf("accidental", _ACCIDENTALS[head.alter]) if shown else None
 
-    def _glide(self, head: Head) -> str:
-        signs = ""
+    def _glide(self, head: Head) -> Iterator[Element]:
         if head.glides_from in self._glides:
-            signs = tag("slide", type="stop", number=self._glides.pop(head.glides_from))
+            yield element("slide", type="stop", number=self._glides.pop(head.glides_from))
         free = set(range(1, 7)) - set(self._glides.values())
         if head.glides_to is not None and free:
             self._glides[head.row] = min(free)
-            signs += tag("slide", type="start", number=min(free), line_type="solid")
-        return signs
+            yield element("slide", type="start", number=min(free), line_type="solid")
 
-    def _technical(self, head: Head, stem: str) -> str:
+    def _technical(self, head: Head, stem: str) -> Element | None:
         if self._staff.tuning:
-            signs = tag("string", head.string) + tag("fret", head.fret) + tag("tap") * head.tapped
-            signs += tag("bend", tag("bend-alter", f"{head.semitones:g}")) * (
-                head.technique == "bend"
+            bend = element("bend", leaf("bend-alter", f"{head.semitones:g}"))
+            return element(
+                "technical",
+                leaf("string", head.string),
+                leaf("fret", head.fret),
+                element("tap") if head.tapped else None,
+                bend if head.technique == "bend" else None,
             )
-            return tag("technical", signs)
+        if not head.finger:
+            return None
         below = stem == "down" or (self._place > 1 and not stem)
-        signs = tag("fingering", head.finger, placement="below" if below else "above")
-        return tag("technical", signs) if head.finger else ""
+        finger = leaf("fingering", head.finger, placement="below" if below else "above")
+        return element("technical", finger)
 
 
 def _techniques(item: Item) -> str:
     """In words, which every program shows."""
-    said = (
-        "tap " * head.tapped + head.technique + f" {head.semitones:+g}" * bool(head.semitones)
-        for head in (*item.graces, *item.heads)
-    )
-    return ", ".join(dict.fromkeys(filter(None, map(str.strip, said))))
+    said = (" ".join(_technique_words(head)) for head in (*item.graces, *item.heads))
+    return ", ".join(dict.fromkeys(filter(None, said)))
 
 
-def _pitch(head: Head) -> str:
-    alter = tag("alter", f"{head.alter:g}") if head.alter else ""
-    return tag("pitch", tag("step", head.letter) + alter + tag("octave", head.octave))
+def _technique_words(head: Head) -> Iterator[str]:
+    if head.tapped:
+        yield "tap"
+    if head.technique:
+        yield head.technique
+    if head.semitones:
+        yield f"{head.semitones:+g}"
+
+
+def _pitch(head: Head) -> Element:
+    alter = leaf("alter", f"{head.alter:g}") if head.alter else None
+    return element("pitch", leaf("step", head.letter), alter, leaf("octave", head.octave))
+
+
+def _value(item: Item) -> Iterator[Element]:
+    if not item.fills_bar:
+        yield leaf("type", VALUE_NAMES[item.value])
+    for _ in range(item.dots):
+        yield element("dot")
+
+
+def _ratio(item: Item) -> Element | None:
+    if not item.triplet:
+        return None
+    return element("time-modification", leaf("actual-notes", 3), leaf("normal-notes", 2))
+
+
+def _tuplet_edges(item: Item) -> Iterator[Element]:
+    if item.opens_triplet:
+        yield element("tuplet", type="start")
+    if item.closes_triplet:
+        yield element("tuplet", type="stop")
+
+
+def _ties(name: str, head: Head) -> Iterator[Element]:
+    if head.tied_from:
+        yield element(name, type="stop")
+    if head.tied_on:
+        yield element(name, type="start")
+
+
+def _beams(words: tuple[str, ...]) -> Iterator[Element]:
+    return (leaf("beam", word, number=number) for number, word in enumerate(words, start=1))
