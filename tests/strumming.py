@@ -5,6 +5,7 @@ import numpy as np
 from hands2midi.media.wav import write_wav
 
 RATE_HZ = 16_000
+SONG = [(0, "maj"), (9, "min"), (5, "maj"), (7, "7")] * 2
 # Barré shapes with the root on string 6 and on string 5, as semitones above that root.
 SHAPES = {
     "maj": ((0, 7, 12, 16, 19, 24), (0, 7, 12, 16, 19)),
@@ -65,3 +66,8 @@ def wrist(bpm, *, seed=0, playing_s=20, idle_s=3, jitter_s=0.008, then_bpm=None)
     axes = np.outer(swing, way) + 9.81 * down + rng.normal(0, 0.15, (len(time_s), 3))
     rows = np.column_stack([time_s, axes])
     return ["time,x,y,z", *(",".join(f"{value:.4f}" for value in row) for row in rows)]
+
+
+def saved(lines, tmp_path):
+    (tmp_path / "wrist.csv").write_text("\n".join(lines), encoding="utf-8")
+    return tmp_path / "wrist.csv"

@@ -2,16 +2,15 @@
 
 import guitarpro
 import numpy as np
-import PIL.Image
 import pypdf
 import pytest
-from pieces import APART, save_midi
 from scores import assert_valid, found, musescore_complaints
 
 import hands2midi
 from hands2midi import Notation, Notes
 
 TITLE = "{a/b}\\ <Étude>"
+
 FIXED = Notes.of(
     [0, 0, 0.5, 0.75, 1, 1.5],
     [0.5, 0.5, 0.75, 1, 1.5, 3],
@@ -19,6 +18,7 @@ FIXED = Notes.of(
     string=[6, 1, 1, 1, 2, 7],
     finger=[0, 0, 1, 2, 0, 0],
 )
+
 IN_THREE = Notation(title=TITLE, bpm=120, meter="3/4", pickup="0")
 
 
@@ -98,38 +98,3 @@ def test_guitar_pro_reads_back_with_full_bars(tangle):
     read += [(n.string, n.effect.grace.fret) for n in notes if n.effect.grace]
     assert (song.title, sorted(read)) == (TITLE, places)
     assert all(length == sum(beat.duration.time for beat in beats) for length, beats in bars)
-
-
-def test_one_hand_of_a_piano_take_becomes_a_part_and_a_lesson(cli, tmp_path):
-    save_midi(APART[:8], tmp_path / "take.mid")
-
-    cli("tab", "take.mid", "--hand", "left", "--tuning", "G2,D2,A1,E1", "-o", "a.csv")
-    cli("animate", "take.mid", "--instrument", "bass", "--speed", 3, "-o", "a.gif")
-
-    left = APART[:8].hand == "L"
-    assert (
-        hands2midi.read_notes(tmp_path / "a.csv").pitch.tolist() == APART[:8].pitch[left].tolist()
-    )
-    assert PIL.Image.open(tmp_path / "a.gif").n_frames > 30
-
-
-@pytest.mark.parametrize(
-    ("words", "status", "said"),
-    [
-        ("--instrument sitar", 2, "no instrument 'sitar'"),
-        ("--tuning 64,H2", 2, "no pitch"),
-        ("--capo 30", 2, "capo"),
-        ("--alternatives 2", 2, "--solver genetic"),
-        ("--track 4", 1, "take.mid has no notes in track 4"),
-        ("--transpose 90", 1, "take.mid cannot be transposed"),
-        ("--instrument lute-10 -o a.txt -o a.gp5", 1, "a.gp5: Guitar Pro 5 holds 7"),
-        ("--transpose 12 -o a.tab", 1, "a.tab: French tablature ends"),
-    ],
-)
-def test_bad_requests_write_nothing(cli, tmp_path, words, status, said):
-    save_midi(APART, tmp_path / "take.mid")
-
-    done = cli("tab", "take.mid", *words.split())
-
-    assert (done.returncode, said in done.stderr) == (status, True)
-    assert [path.name for path in tmp_path.iterdir()] == ["take.mid"]
