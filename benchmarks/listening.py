@@ -4,7 +4,6 @@ import sys
 import tempfile
 import time
 from collections import defaultdict
-from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +23,7 @@ from strumming import SHAPES, strum, wrist
 def pianos(data: Path) -> None:
     paths = sorted((data / "transcribe").glob("*.flac"))
     truths = [hands2midi.read_notes(path.with_suffix(".mid")) for path in paths]
-    for engine in ["basic-pitch", *["transkun"] * bool(find_spec("transkun"))]:
+    for engine in ("basic-pitch", "transkun"):
         began = time.perf_counter()
         heard = [hands2midi.transcribe(path, engine=engine).notes for path in paths]
         speed = sum(notes.offset.max() for notes in heard) / (time.perf_counter() - began)

@@ -57,7 +57,8 @@ class Tables:
         self._strains = strains()
         self._parts, start, spread = {}, [], []
         for name, shape in SHAPES.items():
-            size, weighted = int(np.prod(shape)), len(USUAL_STRAIN) * (name in BY_INTERVAL)
+            size = int(np.prod(shape))
+            weighted = len(USUAL_STRAIN) if name in BY_INTERVAL else 0
             self._parts[name] = np.split(
                 len(start) + np.arange(2 * size + weighted), [size, 2 * size]
             )

@@ -93,7 +93,11 @@ def engraved(path):
                     filled[item.findtext("voice")] += length
                 if step := item.findtext("pitch/step"):
                     alter = int(float(item.findtext("pitch/alter", "0")))
-                    name = step + "#" * alter + "b" * -alter + item.findtext("pitch/octave")
+                    name = (
+                        step
+                        + ("#" if alter > 0 else "b") * abs(alter)
+                        + item.findtext("pitch/octave")
+                    )
                     voice = item.findtext("voice"), name
                     if item.find("tie[@type='stop']") is None:
                         rows.append(row := [int(item.findtext("staff")), last, 0, name])

@@ -55,6 +55,8 @@ def _coach(target: float | None, strums_per_beat: float) -> None:
         if bpm:
             target = target or (bpm if last and abs(bpm / last - 1) < _IN_TIME / 2 else None)
             off = bpm / (target or bpm) - 1
-            said = f"{bpm:.1f} BPM" + ", slower" * (off > _IN_TIME) + ", faster" * (off < -_IN_TIME)
+            said = f"{bpm:.1f} BPM"
+            if abs(off) > _IN_TIME:
+                said += ", slower" if off > 0 else ", faster"
         click.echo(f"{time_s:.1f} s: {said}")
         last = bpm

@@ -33,7 +33,7 @@ def by_colour(marks: list[Mark]) -> dict[str, list[Mark]]:
     for peak in peaks.tolist():
         name = min(_HUES, key=lambda name: _apart(_HUES[name], peak))
         taken = sum(other.startswith(name) for other in names.values())
-        names[peak] = name + f" {taken + 1}" * bool(taken)
+        names[peak] = f"{name} {taken + 1}" if taken else name
     pens = defaultdict(list)
     for mark, hue, has_colour in zip(marks, hues.tolist(), coloured, strict=True):
         grey = "white" if min(mark.colour) > 215 else "black"

@@ -21,7 +21,7 @@ def _chord(event: Event) -> str:
         f"[{_number((time_ms - start) / length, 6)} {_number(midicents - pitch)} 0]"
         for time_ms, midicents in zip(event.time_ms, event.midicents, strict=True)
     )
-    glide = f" [breakpoints {points}]" * event.glides
+    glide = f" [breakpoints {points}]" if event.glides else ""
     return (
         f"[{_number(start, 4)} [{_number(pitch)} {_number(length, 4)} {event.velocity}{glide} 0] 0]"
     )

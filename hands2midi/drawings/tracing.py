@@ -37,7 +37,8 @@ class Stroke:
         bands = [band for band in self.bands if len(band) > 1] or self.bands
         for band in bands:
             cut = min(round(self.width / 2), (len(band) - 1) // 3)
-            part = slice(cut * (band is not bands[0]), len(band) - cut * (band is not bands[-1]))
+            start = 0 if band is bands[0] else cut
+            part = slice(start, len(band) if band is bands[-1] else len(band) - cut)
             xs.append(band.left + np.arange(len(band), dtype=float)[part])
             ys.append(band.middle[part])
         return np.concatenate(xs), np.concatenate(ys)

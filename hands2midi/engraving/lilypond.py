@@ -40,7 +40,7 @@ def lilypond(score: Score, notation: Notation) -> bytes:
         kind = ("dynamic", "pedal")[staff]
         if any(mark.kind == kind for bar in score.bars for mark in bar.measures[staff].marks):
             blocks.append(_block(f"{kind}s =", list(_signs(score, staff, kind))))
-            style = " \\with { pedalSustainStyle = #'bracket }" * staff
+            style = " \\with { pedalSustainStyle = #'bracket }" if kind == "pedal" else ""
             staves.append(f"\\new Dynamics{style} \\{kind}s")
     if any(mark.kind == "chord" for bar in score.bars for mark in bar.measures[0].marks):
         blocks.append(_block("harmony =", list(_signs(score, 0, "chord"))))
@@ -68,11 +68,11 @@ def _length(ticks: int) -> str:
 
 def _name(fifths: int) -> str:
     letter, alter = named(fifths)
-    return letter.lower() + "is" * alter + "es" * -alter
+    return letter.lower() + ("is" if alter > 0 else "es") * abs(alter)
 
 
 def _pitch(head: Head) -> str:
-    return _name(head.fifths) + "'" * (head.octave - 3) + "," * (3 - head.octave)
+    return _name(head.fifths) + ("'" if head.octave > 3 else ",") * abs(head.octave - 3)
 
 
 def _item(item: Item, *, below: bool) -> str:
@@ -86,21 +86,32 @@ def _item(item: Item, *, below: bool) -> str:
     else:
         text = _pitch(item.heads[0]) if item.heads else "s" if item.hidden else "r"
         text += value + "".join(fingers)
-    text += "-." * item.staccato + r"\arpeggio" * item.rolled
-    text += "~" * any(head.tied_on for head in item.heads)
-    text += {"begin": "[", "end": "]"}.get(item.beams[0], "") if item.beams else ""
-    return (
-        r"\tuplet 3/2 { " * item.opens_triplet
-        + _graces(item.graces)
-        + text
-        + " }" * item.closes_triplet
-    )
+    text += "".join(_after(item))
+    if item.graces:
+        text = _graces(item.graces) + text
+    if item.opens_triplet:
+        text = r"\tuplet 3/2 { " + text
+    if item.closes_triplet:
+        text += " }"
+    return text
+
+
+def _after(item: Item) -> Iterator[str]:
+    """The signs that follow a note's value."""
+    if item.staccato:
+        yield "-."
+    if item.rolled:
+        yield r"\arpeggio"
+    if any(head.tied_on for head in item.heads):
+        yield "~"
+    if item.beams:
+        yield {"begin": "[", "end": "]"}.get(item.beams[0], "")
 
 
 def _graces(heads: list[Head]) -> str:
     if len(heads) == 1:
         return f"\\slashedGrace {_pitch(heads[0])}8 "
-    return f"\\grace {{ {' '.join(f'{_pitch(head)}16' for head in heads)} }} " * bool(heads)
+    return f"\\grace {{ {' '.join(f'{_pitch(head)}16' for head in heads)} }} "
 
 
 def _opening_graces(bar: Bar) -> int:
@@ -113,13 +124,16 @@ def _bar_line(score: Score, index: int, words: list[str], own_graces: int = 0) -
     bar = score.bars[index]
     if wait := _opening_graces(bar) - (2 if own_graces == 1 else own_graces):
         words = [f"\\grace s16*{wait}", *words]
-    text = "\\repeat volta 2 { " * bar.opens_repeat + " ".join(words) + " }" * bar.closes_repeat
-    return f"{text} | % {score.number(index)}"
+    if bar.opens_repeat:
+        words = ["\\repeat volta 2 {", *words]
+    if bar.closes_repeat:
+        words = [*words, "}"]
+    return f"{' '.join(words)} | % {score.number(index)}"
 
 
 def _voice(score: Score, staff: int, number: int) -> Iterator[str]:
     shared = False
-    yield "\\autoBeamOff" + " \\voiceTwo" * number
+    yield "\\autoBeamOff \\voiceTwo" if number else "\\autoBeamOff"
     for index, bar in enumerate(score.bars):
         measure = bar.measures[staff]
         if number >= len(measure.voices):

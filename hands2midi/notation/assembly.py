@@ -89,7 +89,7 @@ def assemble(
         choose_clefs(bars, number, staff.clefs)
     for number, own in enumerate([np.arange(len(notes))] if joined else rows):
         levels = expression.dynamics(notes[own], replace(timing, onset=timing.onset[own]))
-        expression.attach([*levels, *source.symbols * (number == 0)], bars, number)
+        expression.attach([*levels, *source.symbols] if number == 0 else levels, bars, number)
     spans = expression.pedal_spans(notes, timing, source.pedal_s, end)
     expression.attach(expression.pedal_marks(spans, bars), bars, len(staves) - 1)
     beat = given.beat or timing.meter.beat
@@ -120,7 +120,7 @@ def _bars(source: Draft, chords: list[Chord], pickup: int | None) -> list[Bar]:
         bars.pop()
     end = bars[-1].start + bars[-1].length
     # A last chord that merely rings on ends with its bar, or the next if it enters late.
-    allowed = end + bars[-1].length * (end - last_struck < QUARTER)
+    allowed = end + bars[-1].length if end - last_struck < QUARTER else end
     for chord in chords:
         chord.stop = chord.stop if timing.exact else min(chord.stop, allowed)
     while end < max(chord.stop for chord in chords):

@@ -87,5 +87,5 @@ def fingered(source: Source, hands: dict[str, Hand]) -> Source:
     kept = int((notes.finger > 0).sum())
     notes = notes.with_columns(finger=suggest(notes, hands))
     remark = f"Fingered {counted((notes.finger > 0).sum() - kept, 'note')}"
-    remark += f", around the {kept:,} that had a finger" * bool(kept) + "."
+    remark += f", around the {kept:,} that had a finger." if kept else "."
     return replace(source, notes=notes, warnings=tuple(warnings), remarks=(*source.remarks, remark))

@@ -105,7 +105,9 @@ def _symbols(made: Draft) -> Iterator[Mark]:
 def too_low(source: Source) -> list[str]:
     """Warn of notes below the lowest octave that has a name."""
     low = int((source.notes.pitch < LOWEST_WRITTEN).sum())
-    return [f"{source.name}: wrote {counted(low, 'note')} below C 0 an octave higher."] * bool(low)
+    return (
+        [f"{source.name}: wrote {counted(low, 'note')} below C 0 an octave higher."] if low else []
+    )
 
 
 def titled(notation: Notation, path: Path | None) -> Notation:
@@ -134,10 +136,11 @@ def describe(written: Score, timing: Timing, notation: Notation) -> list[str]:
     keys = [key for key, before in zip(keys, ["", *keys], strict=False) if key != before]
     first = written.bars[0]
     pickup = f", with a pickup of {first.meter.resized(first.length)}" if first.lead else ""
+    others = " and others" if len(keys) > 4 else ""
+    beat = f"dotted {VALUE_NAMES[value]}" if dots else VALUE_NAMES[value]
     lines = [
         f"{counted(written.number(len(written.bars) - 1), 'bar')} of {timing.meter}{pickup}, in "
-        f"{', then '.join(keys[:4])}{' and others' * (len(keys) > 4)}, at {written.bpm} "
-        f"{'dotted ' * dots}{VALUE_NAMES[value]} notes a minute."
+        f"{', then '.join(keys[:4])}{others}, at {written.bpm} {beat} notes a minute."
     ]
     guessed = [
         name for name in ("bpm", "meter", "pickup", "key") if getattr(notation, name) is None
@@ -148,7 +151,5 @@ def describe(written: Score, timing: Timing, notation: Notation) -> list[str]:
         else "were found in the playing"
     )
     options = ", ".join(f"--{name}" for name in guessed)
-    lines.append(
-        f"The beats {how}." + f" Inferred, and open to correction: {options}." * bool(guessed)
-    )
-    return lines
+    inferred = f" Inferred, and open to correction: {options}." if guessed else ""
+    return [*lines, f"The beats {how}.{inferred}"]

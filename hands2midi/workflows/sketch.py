@@ -134,10 +134,11 @@ def _write(paths: list[Path], voices: tuple[Voice, ...], notation: Notation) -> 
     if suffixes := {path.suffix.lower() for path in paths} & set(PAGE_SUFFIXES):
         score, crowded = microtonal_score(voices, notation)
         engraved = score_files(score, notation, suffixes)
-        said = (
-            f"In the score, {counted(crowded, 'note')} found no free staff, so some are cut short."
-        )
-        warnings += [said] * bool(crowded)
+        if crowded:
+            warnings.append(
+                f"In the score, {counted(crowded, 'note')} found no free staff, so some are cut "
+                "short."
+            )
     with ExitStack() as drafts:
         for path in paths:
             draft, suffix = drafts.enter_context(replacing(path)), path.suffix.lower()
@@ -150,10 +151,11 @@ def _write(paths: list[Path], voices: tuple[Voice, ...], notation: Notation) -> 
             elif suffix in MIDI_SUFFIXES:
                 data, untuned = mpe_midi(voices)
                 draft.write_bytes(data)
-                warnings += [
-                    f"{path}: MIDI's 15 channels ran out, so {counted(untuned, 'note')} stayed on "
-                    "the nearest semitone, without a glissando."
-                ] * bool(untuned)
+                if untuned:
+                    warnings.append(
+                        f"{path}: MIDI's 15 channels ran out, so {counted(untuned, 'note')} stayed "
+                        "on the nearest semitone, without a glissando."
+                    )
             elif suffix == ".txt" and len(voices) > MOST_VOICES:
                 raise OutputError(f"{path}: a bach.roll holds {MOST_VOICES} voices at most.")
             else:
@@ -174,8 +176,8 @@ def tones_drawn(voices: Iterable[Voice]) -> list[Tone]:
 def _described(voice: Voice) -> str:
     pitches = [midicents for event in voice.events for midicents in event.midicents]
     glides = sum(event.glides for event in voice.events)
+    gliding = f", {glides:,} gliding" if glides else ""
     return (
-        f"{voice.name}: {counted(len(voice.events), 'note')}"
-        + f", {glides:,} gliding" * bool(glides)
-        + f", from {min(pitches):.0f} to {max(pitches):.0f} midicents."
+        f"{voice.name}: {counted(len(voice.events), 'note')}{gliding}, "
+        f"from {min(pitches):.0f} to {max(pitches):.0f} midicents."
     )

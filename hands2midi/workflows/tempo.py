@@ -101,9 +101,8 @@ def tempo(
             if spans
         ),
     ]
-    remarks += [f"Stayed within {TOLERANCE:.0%} of the target."] * bool(
-        target_bpm and not rushed + dragged
-    )
+    if target_bpm and not rushed and not dragged:
+        remarks.append(f"Stayed within {TOLERANCE:.0%} of the target.")
     return Tempo(
         bpm=bpm,
         start_s=start_s,

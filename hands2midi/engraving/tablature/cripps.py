@@ -4,7 +4,7 @@ import unicodedata
 
 from hands2midi.engraving.tablature.columns import columns, written_out
 from hands2midi.notation.keys import plainly_named
-from hands2midi.notation.model import Head, Score
+from hands2midi.notation.model import Head, Item, Score
 from hands2midi.rhythm.meter import WHOLE
 
 LETTERS = "abcdefghiklmnop"
@@ -19,15 +19,19 @@ def cripps(score: Score, *, italian: bool) -> tuple[bytes, list[str]]:
     tuning = score.staves[-1].tuning
     lines = ["-tuning " + "".join(map(_string, reversed(tuning)))]
     if italian:
-        lines += ["-s"] * (len(tuning) > _ON_THE_STAFF) + ["$numstyle=italian", "$line=o"]
-    lines += [f"% Capo on fret {score.staves[-1].capo}"] * bool(score.staves[-1].capo)
+        if len(tuning) > _ON_THE_STAFF:
+            lines.append("-s")
+        lines += ["$numstyle=italian", "$line=o"]
+    if capo := score.staves[-1].capo:
+        lines.append(f"% Capo on fret {capo}")
     lines += [f"{{{_text(score.title)}/{_text(score.composer)}}}", "", "b"]
     used, hidden = 0, 0
     for index, bar in enumerate(score.bars):
         items = list(written_out(bar, columns(bar)))
         if used and used + len(items) > _PER_SYSTEM:
             lines, used = [*lines, "", "b"], 0
-        lines[-1] += "." * bar.opens_repeat
+        if bar.opens_repeat:
+            lines[-1] += "."
         if not index or bar.meter != score.bars[index - 1].meter:
             lines.append(f"S{bar.meter.count}-{bar.meter.unit}")
         for number, item in enumerate(items):
@@ -36,21 +40,27 @@ def cripps(score: Score, *, italian: bool) -> tuple[bytes, list[str]]:
             struck = [head for head in item.heads if not head.tied_from]
             courses = _courses(struck, len(tuning), italian)
             hidden += max(sum(head.string > _ON_THE_STAFF for head in struck) - 1, 0)
-            flag = _FLAGS[item.value] + "." * item.dots
-            opening = "t" * item.opens_triplet if item.heads else "R"
-            lines.append((opening + flag + "".join(courses)).rstrip())
-        lines.append("." * bar.closes_repeat + "b" * (1 + (bar is score.bars[-1])))
+            lines.append((_flag(item) + "".join(courses)).rstrip())
+        bar_line = "bb" if bar is score.bars[-1] else "b"
+        lines.append(f".{bar_line}" if bar.closes_repeat else bar_line)
         used += len(items)
     warning = f"TAB shows one diapason at a time, so {hidden} more are only in the other formats."
-    return "\n".join([*lines, "", "e", ""]).encode("ascii"), [warning] * bool(hidden)
+    return "\n".join([*lines, "", "e", ""]).encode("ascii"), [warning] if hidden else []
+
+
+def _flag(item: Item) -> str:
+    flag = _FLAGS[item.value] + "." * item.dots
+    if not item.heads:
+        return f"R{flag}"
+    return f"t{flag}" if item.opens_triplet else flag
 
 
 def _courses(heads: list[Head], strings: int, italian: bool) -> list[str]:
-    signs = [" "] * (_ON_THE_STAFF + (strings > _ON_THE_STAFF))
+    signs = [" "] * (_ON_THE_STAFF + 1 if strings > _ON_THE_STAFF else _ON_THE_STAFF)
     for head in sorted(heads, key=lambda head: head.string):
-        number = f"{'N' * (head.fret > 9)}{head.fret}"
+        number = f"N{head.fret}" if head.fret > 9 else str(head.fret)
         sign = "/" * (head.string - 7) + (number if italian else LETTERS[head.fret])
-        signs[min(head.string, 7) - 1] = f"\\{head.finger}" * bool(head.finger) + sign
+        signs[min(head.string, 7) - 1] = f"\\{head.finger}{sign}" if head.finger else sign
     return signs[::-1] if italian else signs
 
 

@@ -24,10 +24,11 @@ def tablature_text(score: Score, *, width: int) -> bytes:
         for letter, alter, octave in map(plainly_named, staff.tuning)
     ]
     value, dots = dotted(score.beat) or (WHOLE // 4, 0)
-    capo = f", capo {staff.capo}" * bool(staff.capo)
+    beat = f"dotted {VALUE_NAMES[value]}" if dots else VALUE_NAMES[value]
+    capo = f", capo {staff.capo}" if staff.capo else ""
     about = (
         f"{staff.name}, tuned {' '.join(reversed(names))}{capo}. "
-        f"{score.bars[0].meter}, {score.bpm} {'dotted ' * dots}{VALUE_NAMES[value]} notes a minute."
+        f"{score.bars[0].meter}, {score.bpm} {beat} notes a minute."
     )
     heading = filter(None, (score.title, score.composer, about, _KEY))
     blocks = ["\n".join(line for text in heading for line in textwrap.wrap(text, width))]
@@ -49,20 +50,24 @@ def _systems(score: Score, room: int) -> Iterator[tuple[str, list[list[str]]]]:
         new_meter = index > 0 and bar.meter != score.bars[index - 1].meter
         cells = _cells(bar, len(score.staves[-1].tuning), new_meter)
         for number, cell in enumerate(cells):
-            needed = cells if number == 0 else [cell, *cells[-1:] * (number == len(cells) - 2)]
+            # A bar starts a new line unless it fits whole, and its last note keeps the bar line.
+            needed = cells[number:] if number in (0, len(cells) - 2) else [cell]
             if line and sum(len(c[1]) for c in [*line, *needed]) > room:
                 yield label, line
                 line = []
             if not line:
-                label = f"Bar {score.number(index)}" + ", continued" * bool(number)
+                label = f"Bar {score.number(index)}"
+                if number:
+                    label += ", continued"
             line.append(cell)
     yield label, line
 
 
 def _cells(bar: Bar, strings: int, new_meter: bool) -> list[list[str]]:
     """Columns of text: the rhythm, a piece of each string, and the fingers."""
-    lead = f"{bar.meter} " * new_meter
-    cells = [[lead, *[(":" * bar.opens_repeat).ljust(max(len(lead), 1), "-")] * strings]]
+    lead = f"{bar.meter} " if new_meter else ""
+    opening = ":" if bar.opens_repeat else "-"
+    cells = [[lead, *[opening.ljust(len(lead), "-")] * strings]]
     for item in columns(bar):
         struck = sorted((h for h in item.heads if not h.tied_from), key=lambda head: head.string)
         frets = {head.string: _fret(head) for head in struck}
@@ -70,17 +75,22 @@ def _cells(bar: Bar, strings: int, new_meter: bool) -> list[list[str]]:
         size = max(len(rhythm), *map(len, frets.values()), 1) + 1 + (item.length >= WHOLE // 4)
         lines = [frets.get(string + 1, "").ljust(size, "-") for string in range(strings)]
         cells.append([rhythm, *lines, *(str(head.finger) for head in struck if head.finger)])
-    return [*cells, ["", *[":" * bar.closes_repeat + "|"] * strings]]
+    return [*cells, ["", *[":|" if bar.closes_repeat else "|"] * strings]]
 
 
 def _rhythm(item: Item, *, tied: bool) -> str:
     if not item.length or item.fills_bar:
         return "r" if item.fills_bar else "g"
-    value = _VALUES[item.value] + "." * item.dots + "3" * item.triplet
-    return "+" * tied + "r" * (not item.heads) + value
+    value = _VALUES[item.value] + "." * item.dots
+    if item.triplet:
+        value += "3"
+    if not item.heads:
+        return f"r{value}"
+    return f"+{value}" if tied else value
 
 
 def _fret(head: Head) -> str:
     reached = f"{head.fret + head.semitones:g}"
     after = {"bend": "b" + reached, "slide": "\\/"[head.semitones > 0] + reached, "vibrato": "~"}
-    return "T" * head.tapped + str(head.fret) + after.get(head.technique, "")
+    fret = f"T{head.fret}" if head.tapped else str(head.fret)
+    return fret + after.get(head.technique, "")

@@ -44,7 +44,7 @@ class Neck:
         return [
             (string, pitch - low)
             for string, low in enumerate(self.open_pitches)
-            if 0 <= pitch - low <= self.last_fret * (string < self.stopped)
+            if 0 <= pitch - low <= (self.last_fret if string < self.stopped else 0)
         ]
 
     def wire_mm(self, fret: ArrayLike) -> Floats:

@@ -48,6 +48,7 @@ def _turns(semitones: Floats) -> list[int]:
         if step * way > 0:
             extreme = index
         elif abs(step) >= _WOBBLE:
-            turns += [extreme] * bool(way)
+            if way:
+                turns.append(extreme)
             extreme, way = index, step
     return turns

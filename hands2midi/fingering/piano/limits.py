@@ -36,7 +36,7 @@ class Difficulty:
 
     def __str__(self) -> str:
         side = "left" if self.hand == LEFT else "right"
-        more = f", and likewise until {self.end_s:.1f}" * (self.end_s > self.start_s)
+        more = f", and likewise until {self.end_s:.1f}" if self.end_s > self.start_s else ""
         advice = _ADVICE[self.remedy].format(pitch_name(self.pitch))
         return f"At {self.start_s:.1f} seconds the {side} hand {advice}{more}."
 

@@ -32,9 +32,9 @@ def strummed(chords: Sequence[Chord], strums_s: Floats) -> Source:
         root, steps = (
             (ROOTS.index(chord.root), QUALITIES[chord.quality][1]) if chord.quality else (0, (0,))
         )
-        pitches = [60 + (root + step) % 12 for step in steps] + [40 + (root - 4) % 12] * int(
-            on == chord.start_s
-        )
+        pitches = [60 + (root + step) % 12 for step in steps]
+        if on == chord.start_s:
+            pitches.append(40 + (root - 4) % 12)
         rows += [(on, off, pitch) for pitch in pitches]
     return Source.of(Notes.of(*zip(*rows, strict=True), hand=RIGHT))
 
@@ -52,14 +52,15 @@ def chord_sheet(chords: Sequence[Chord], source: Source, poser: Poser, notation:
         for first, stop in pairwise(edges):
             own = chords[first:stop] or (chords[max(first - 1, 0) : first] if not words else [])
             words.append("/".join(chord.symbol for chord in own) or ".")
-        bars += [" ".join(words)] * bool(line <= timing.onset[-1])
+        if line <= timing.onset[-1]:
+            bars.append(" ".join(words))
     size = max(map(len, bars))
     rows = [bars[n : n + _BARS_TO_A_LINE] for n in range(0, len(bars), _BARS_TO_A_LINE)]
     bpm = 60 / timing.tick_s / timing.meter.beat
     heading = (notation.title, notation.composer, f"{timing.meter}, {bpm:.0f} beats a minute.")
     lines = [line for text in filter(None, heading) for line in textwrap.wrap(text, 80)]
     lines += ["", *("| " + " | ".join(bar.ljust(size) for bar in row) + " |" for row in rows), ""]
-    capo = f", capo {poser.neck.capo}" * bool(poser.neck.capo)
+    capo = f", capo {poser.neck.capo}" if poser.neck.capo else ""
     lines.append(f"{poser.neck.name}{capo}, from the last string to string 1; x is not played.")
     used = {chord.symbol: chord for chord in chords if chord.quality}
     lines += [_shape(chord, poser) for chord in used.values()]

@@ -68,7 +68,7 @@ def tab(
     """
     if unplayable not in ("octave", "thin") or solver not in ("exact", "genetic"):
         raise InputError("Unplayable must be octave or thin, and the solver exact or genetic.")
-    if not 0 <= alternatives <= 20 * (solver == "genetic") or seed < 0:
+    if not 0 <= alternatives <= (20 if solver == "genetic" else 0) or seed < 0:
         raise InputError("Up to 20 alternatives need the genetic solver, and a seed from 0 up.")
     page, neck = Page(notation or Notation(), style, width), neck_of(instrument)
     source, repertoire = Source.read(notes), repertoire_of(neck, profile)
@@ -92,7 +92,9 @@ def tab(
     made = [tab_files(source, one, neck, own, page) for one, own in zip(found, plan, strict=True)]
     write_all({path: data for files in made for path, data in files.content.items()})
     costs = tuple(round(one.cost, 1) for one in found)
-    listed = f"The arrangements cost {', '.join(map(str, costs))}; lower is easier."
+    remarks = [*source.remarks, _placed(found[0], neck), *made[0].remarks]
+    if alternatives:
+        remarks.append(f"The arrangements cost {', '.join(map(str, costs))}; lower is easier.")
     return Tablature(
         notes=found[0].notes,
         changes=found[0].changes,
@@ -100,8 +102,7 @@ def tab(
         alternatives=tuple(one.notes for one in found[1:]),
         costs=costs,
         warnings=(*source.warnings, *reported(source.notes, found[0]), *made[0].warnings),
-        remarks=(*source.remarks, _placed(found[0], neck), *made[0].remarks)
-        + (listed,) * bool(alternatives),
+        remarks=tuple(remarks),
         written=tuple(written),
     )
 
@@ -120,7 +121,8 @@ def transposed(source: Source, neck: Neck | None, by: int | Literal["auto"]) -> 
     if not shift:
         return source, 0
     remark = f"Transposed {'up' if shift > 0 else 'down'} by {counted(abs(shift), 'semitone')}."
-    remark += " The given strings and frets were set aside." * bool(notes.string.any())
+    if notes.string.any():
+        remark += " The given strings and frets were set aside."
     notes = notes.with_columns(pitch=notes.pitch + shift, string=0, fret=-1)
     return replace(source, notes=notes, remarks=(*source.remarks, remark)), shift
 
@@ -174,7 +176,8 @@ def reported(notes: Notes, arrangement: Arrangement) -> list[str]:
 def _placed(arrangement: Arrangement, neck: Neck) -> str:
     notes = arrangement.notes
     changed = len({change.row for change in arrangement.changes})
+    changes = f"; {changed:,} had to be changed" if changed else ""
     return (
         f"Placed {counted((notes.string > 0).sum(), 'note')} on the {neck.name.lower()}, "
-        f"up to fret {notes.fret.max()}" + f"; {changed:,} had to be changed" * bool(changed) + "."
+        f"up to fret {notes.fret.max()}{changes}."
     )
