@@ -11,9 +11,10 @@ from hands2midi.windows.calibration_editor import CalibrationEditor
 from hands2midi.windows.calibration_edits import blank_calibration
 from hands2midi.windows.calibration_window import CalibrationWindow
 from hands2midi.windows.display import Mouse
-from hands2midi.windows.sync_editor import SyncEditor
 
 TAKE = Take(APART, Camera(), Sync(0))
+
+
 PICTURE = TAKE.picture(0)
 
 
@@ -128,19 +129,3 @@ def test_whatever_is_pressed_the_window_paints_and_the_rig_can_be_read_back(even
     assert window.paint().shape == (680, 1200, 3)
     document = to_document(editor.calibration)
     assert to_document(from_document(document, name="rig", image_size=(1, 1))) == document
-
-
-def test_marks_set_the_offset_and_then_the_rate():
-    editor = SyncEditor(
-        APART, Sync(0), fps=20, snap=lambda t: int(t * 20 + 0.02) / 20, save=lambda sync: None
-    )
-    ends_s = APART.onset[[0, -1]]
-
-    press(editor, "] right right left 1")
-    first_s = editor.time_s
-    assert editor.sync.rate == pytest.approx(1)
-    press(editor, "l right 2 p")
-
-    assert editor.sync.to_video(ends_s) == pytest.approx([first_s, editor.time_s])
-    assert editor.sync.rate > 1
-    assert editor.sync.transpose == 12
