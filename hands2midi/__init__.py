@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from hands2midi.workflows.animate import animate
     from hands2midi.workflows.batch.folder import batch
     from hands2midi.workflows.batch.jobs import Outcome
+    from hands2midi.workflows.calibrate import calibrate
     from hands2midi.workflows.chords.recognition import Harmony, chords
     from hands2midi.workflows.demo import demo
     from hands2midi.workflows.finger import Fingering, finger
@@ -40,7 +41,6 @@ if TYPE_CHECKING:
     from hands2midi.workflows.split.result import Split
     from hands2midi.workflows.split.steps import (
         attribute,
-        calibrate,
         read_notes,
         synchronise,
         track,
@@ -121,7 +121,7 @@ _HOMES = {
     "animate": "workflows.animate",
     "attribute": "workflows.split.steps",
     "batch": "workflows.batch.folder",
-    "calibrate": "workflows.split.steps",
+    "calibrate": "workflows.calibrate",
     "chords": "workflows.chords.recognition",
     "demo": "workflows.demo",
     "finger": "workflows.finger",

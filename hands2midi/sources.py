@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Self, TypeAlias
+from typing import Literal, Self, TypeAlias
 
 import numpy as np
 
@@ -10,13 +10,25 @@ from hands2midi.arrays import Bools, Ints
 from hands2midi.attribution.fusion import fused
 from hands2midi.errors import InputError
 from hands2midi.media.files import PathLike
-from hands2midi.midi.parts import drum_strokes, places, stated_hands
-from hands2midi.midi.performance import Performance, read_performance
+from hands2midi.midi.keyboard_part import TrackChoice, read_part
+from hands2midi.midi.parts import drum_strokes
+from hands2midi.midi.performance import Performance
 from hands2midi.notes import LEFT, NO_HAND, RIGHT, Notes
 from hands2midi.results import counted
 
 # A MIDI file, a notes CSV or a table; within this package, also one that has been read.
 NotesSource: TypeAlias = "Notes | PathLike | Source"
+Side: TypeAlias = Literal["left", "right"]
+
+# In semitones, the reach of a large hand; and how long legato notes overlap.
+_TENTH, _LEGATO_S = 16, 0.05
+
+
+def hand_letter(hand: str) -> str:
+    """The letter that a table has for "left" or "right"."""
+    if hand not in ("left", "right"):
+        raise InputError(f"There is no hand {hand!r}. Choose left or right.")
+    return LEFT if hand == "left" else RIGHT
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,19 +52,24 @@ class Source:
         return cls(notes[rows], rows, performance, path)
 
     @classmethod
-    def read(cls, source: NotesSource) -> "Source":
-        """Hands are those that the source states, if any."""
-        if isinstance(source, Source):
-            return source
-        if isinstance(source, Notes):
-            return cls.of(source)
+    def read(
+        cls, source: NotesSource, *, track: TrackChoice = None, keyboard: bool = True
+    ) -> "Source":
+        """Take the tracks named, or else the keyboard's part, or all if not for a `keyboard`.
+
+        Hands are those that the source states, if any.
+        """
+        if isinstance(source, Source | Notes):
+            if track not in (None, (), 1):
+                raise InputError("A table of notes has no tracks to choose from.")
+            return source if isinstance(source, Source) else cls.of(source)
         path = Path(source)
-        performance = read_performance(path)
-        notes = performance.notes.with_columns(hand=stated_hands(performance))
+        performance = read_part(path, track, keyboard=keyboard)
         warnings = performance.repairs
         if drums := drum_strokes(performance):
             warnings += (f"{path}: left out {counted(drums, 'drum note')} on channel 10.",)
-        return replace(cls.of(notes, performance, path), warnings=warnings)
+        read = cls.of(performance.notes, performance, path)
+        return replace(read, warnings=warnings, remarks=performance.remarks)
 
     @property
     def name(self) -> str:
@@ -65,26 +82,30 @@ class Source:
     def only(self, kept: Bools) -> Self:
         return replace(self, notes=self.notes[kept], rows=self.rows[kept])
 
-    def part(self, *, hand: str | None, track: int | None) -> Self:
-        """The notes of the "left" or "right" hand, and of a track counted from 1, if named."""
-        source = self
-        if track is not None:
-            tracks = (
-                places(self.performance)[0][self.rows] + 1
-                if self.performance
-                else 1 + 0 * self.rows
-            )
-            if track not in tracks:
-                listed = ", ".join(map(str, np.unique(tracks)))
-                raise InputError(f"{self.name} has no notes in track {track}, only in {listed}.")
-            source = source.only(tracks == track)
-        if hand is not None:
-            source = source.with_hands()
-            own = source.notes.hand == {"left": LEFT, "right": RIGHT}.get(hand)
-            if not own.any():
-                raise InputError(f"{self.name} has no notes for the {hand} hand.")
-            source = source.only(own)
-        return source
+    def played_by(self, hand: Side | None) -> Self:
+        """If a hand is named: its notes, which are all of them where the source states none."""
+        if hand is not None and (self.notes.hand == NO_HAND).all():
+            return replace(self, notes=self.notes.with_columns(hand=hand_letter(hand)))
+        return self.only_hand(hand)
+
+    def only_hand(self, hand: Side | None) -> Self:
+        """If a hand is named: its notes, told from the music where the source states none."""
+        if hand is None:
+            return self
+        source = self.with_hands()
+        if not (own := source.notes.hand == hand_letter(hand)).any():
+            raise InputError(f"{self.name} has no notes for the {hand} hand.")
+        return source.only(own)
+
+    @property
+    def fits_one_hand(self) -> bool:
+        """Whether hardly any note is struck while one out of reach is well held."""
+        notes = self.notes
+        apart = np.zeros(len(notes), bool)
+        for back in range(1, 6):
+            held = notes.offset[:-back] > notes.onset[back:] + _LEGATO_S
+            apart[back:] |= held & (np.abs(notes.pitch[back:] - notes.pitch[:-back]) > _TENTH)
+        return bool(apart.mean() <= 0.01)
 
     def with_hands(self) -> Self:
         """Tell the missing hands from the music."""

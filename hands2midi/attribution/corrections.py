@@ -2,11 +2,22 @@
 
 import numpy as np
 
+from hands2midi.arrays import Bools
 from hands2midi.errors import InputError
 from hands2midi.notes import NO_HAND, Notes, pitch_name
 
 # Room for times that a spreadsheet has rounded to two decimals, or a user typed.
 _SAME_ONSET_S = 0.05
+
+
+def on_notes(notes: Notes, rows: Notes) -> Bools:
+    """Which rows name one of the notes."""
+    found = np.zeros(len(rows), bool)
+    for pitch in np.intersect1d(rows.pitch, notes.pitch).tolist():
+        onsets_s, asked = np.sort(notes.onset[notes.pitch == pitch]), rows.pitch == pitch
+        first = onsets_s.searchsorted(rows.onset[asked] - _SAME_ONSET_S)
+        found[asked] = onsets_s.searchsorted(rows.onset[asked] + _SAME_ONSET_S, "right") > first
+    return found
 
 
 def corrected(notes: Notes, corrections: Notes | None) -> Notes:

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from hands2midi.arrays import Floats, Texts
+from hands2midi.arrays import Bools, Floats, Texts
 from hands2midi.attribution.decoder import right_hand_probability
 from hands2midi.attribution.features import playing_order
 from hands2midi.attribution.music_model import right_hand_odds
 from hands2midi.attribution.stages import UNSEEN, Evidence
 from hands2midi.notes import LEFT, NO_HAND, RIGHT, Notes
 
-MUSIC, USER = "music", "user"
+MUSIC, USER, STATED = "music", "user", "stated"
 # At these log-odds the picture is clear: the music is told the answer instead of being asked.
 _CLEAR = 2.5
 # The music's say beside a picture, as a factor and a limit. Its habits do not fit every player.
@@ -68,6 +68,16 @@ def fused(notes: Notes, picture: Evidence | None, fixed: Texts, *, transpose: in
     confidence = np.maximum(right, 1 - right)
     confidence = np.where(unseen, confidence, _as_measured(confidence))
     return _with_hands(notes, hand, confidence, stage, fixed)
+
+
+def with_stated(told: Notes, stated: Notes, kept: Bools) -> Notes:
+    """Mark the hands that were `kept` from a file. A table that says how sure it is stays so."""
+    rated = kept & ~np.isnan(stated.confidence)
+    stage = np.where(stated.stage == "", STATED, stated.stage)
+    return told.with_columns(
+        confidence=np.where(rated, stated.confidence, told.confidence),
+        stage=np.where(kept, stage, told.stage),
+    )
 
 
 def _as_measured(confidence: Floats) -> Floats:

@@ -51,10 +51,9 @@ def command(folder: Path, output: Path | None, **options: Any) -> None:
     for outcome in failed:
         click.echo(f"Failed: {outcome.error}", err=True)
     earlier = sum(outcome.resumed for outcome in outcomes)
-    click.echo(
-        f"{len(outcomes) - len(failed)} of {len(outcomes)} takes are split"
-        + f", {earlier} of them by an earlier run" * bool(earlier)
-        + f".\nWrote {output / SUMMARY_NAME}"
-    )
+    count = f"{len(outcomes) - len(failed)} of {len(outcomes)} takes are split"
+    if earlier:
+        count += f", {earlier} of them by an earlier run"
+    click.echo(f"{count}.\nWrote {output / SUMMARY_NAME}")
     if failed:
         raise SystemExit(1)

@@ -25,7 +25,7 @@ def command(source: Path, output: Path | None, auto: bool) -> None:
     """
     from hands2midi.vision.keyboard.advice import describe_shot, shot_advice
     from hands2midi.vision.sidecars import rig_beside
-    from hands2midi.workflows.split.steps import survey
+    from hands2midi.workflows.calibrate import survey
 
     output = output or rig_beside(source)
     if auto:

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import hands2midi
-from hands2midi.cli.options import PATH, beside, outputs_option, profile_option
+from hands2midi.cli.options import PATH, beside, outputs_option, part_options, profile_option
 from hands2midi.cli.score_options import notation_options, take_notation
 from hands2midi.cli.terminal import report
 
@@ -16,13 +16,14 @@ from hands2midi.cli.terminal import report
 @outputs_option(
     "Notes (.csv) or a score (.pdf, .svg, .musicxml, .mxl, .ly, .brf)", "NAME-finger.pdf"
 )
+@part_options
 @profile_option
 @notation_options
-def command(notes: Path, outputs: tuple[Path, ...], profile: str, **options: Any) -> None:
+def command(notes: Path, outputs: tuple[Path, ...], **options: Any) -> None:
     """Give a finger to every note of NOTES, a MIDI file or a notes CSV.
 
     Fingers that the notes have are kept. Passages beyond your hand are named, with a way out.
     """
     outputs = outputs or beside(notes, "-finger.pdf")
     notation = take_notation(options)
-    report(hands2midi.finger(notes, outputs=outputs, profile=profile, notation=notation))
+    report(hands2midi.finger(notes, outputs=outputs, notation=notation, **options))

@@ -24,7 +24,9 @@ def group(*options: Callable[[Command], Command]) -> Callable[[Command], Command
 
 def outputs_option(formats: str, default: str = "") -> Callable[[Command], Command]:
     """The -o option."""
-    text = f"{formats}; may be repeated." + f" Default: {default} beside the input." * bool(default)
+    text = f"{formats}; may be repeated."
+    if default:
+        text += f" Default: {default} beside the input."
     return click.option(
         "-o", "--output", "outputs", multiple=True, type=PATH, metavar="FILE", help=text
     )
@@ -56,9 +58,28 @@ motion_option = click.option(
     help="An accelerometer export of the strumming arm, to go with the sound.",
 )
 
+track_option = click.option(
+    "--track",
+    multiple=True,
+    metavar="NAME|N",
+    help="Take only this track, by its name, its instrument, its number from 1, or as "
+    '"channel N"; may be repeated.',
+)
+
+layout_option = click.option(
+    "--layout",
+    type=click.Choice(["tracks", "channels", "musescore", "disklavier", "casio"]),
+    default="tracks",
+    help="Lay the MIDI out for the next program. The default is a track per hand.",
+)
+
+
+def hand_option(text: str) -> Callable[[Command], Command]:
+    """The --hand option."""
+    return click.option("--hand", type=click.Choice(["left", "right"]), help=text)
+
+
 part_options = group(
-    click.option(
-        "--hand", type=click.Choice(["left", "right"]), help="Take only this hand's notes."
-    ),
-    click.option("--track", type=int, metavar="N", help="Take only this track; the first is 1."),
+    hand_option("Take only this hand's notes; or say whose hand a one-hand part is for."),
+    track_option,
 )

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import hands2midi
-from hands2midi.cli.options import PATH, beside, outputs_option
+from hands2midi.cli.options import PATH, beside, layout_option, outputs_option, part_options
 from hands2midi.cli.score_options import notation_options, take_notation
 from hands2midi.cli.terminal import report
 
@@ -18,6 +18,8 @@ from hands2midi.cli.terminal import report
     "quantised MIDI (.mid)",
     "NAME-score.pdf",
 )
+@part_options
+@layout_option
 @notation_options
 def command(notes: Path, outputs: tuple[Path, ...], **options: Any) -> None:
     """Write NOTES, a MIDI file or a notes CSV, as a score with a staff for each hand.
@@ -26,4 +28,5 @@ def command(notes: Path, outputs: tuple[Path, ...], **options: Any) -> None:
     key are inferred; the summary says what was found.
     """
     outputs = outputs or beside(notes, "-score.pdf")
-    report(hands2midi.score(notes, outputs=outputs, notation=take_notation(options)))
+    notation = take_notation(options)
+    report(hands2midi.score(notes, outputs=outputs, notation=notation, **options))

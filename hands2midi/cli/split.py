@@ -26,8 +26,8 @@ def command(files: tuple[Path, ...], outputs: tuple[Path, ...], **options: Any) 
     """Give each note of MIDI to the hand that plays it in VIDEO.
 
     The keyboard, the sync and the transposition are found automatically. Without VIDEO, the
-    hands are told from the music alone. Without MIDI, the notes are heard in the video's sound. A
-    notes CSV will do for MIDI.
+    hands are those that the file states, or are told from the music. Without MIDI, the notes are
+    heard in the video's sound. A notes CSV will do for MIDI. Backing tracks pass through.
     """
     if len(files) > 2:
         raise click.UsageError(

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from hands2midi.cli.options import PATH, group
+from hands2midi.cli.options import PATH, group, hand_option, layout_option, track_option
 from hands2midi.cli.score_options import notation_options
 
 
@@ -26,6 +26,7 @@ def check_sync_options(options: dict[str, Any]) -> None:
 
 
 sync_options = group(
+    track_option,
     click.option(
         "--calibration",
         type=PATH,
@@ -56,6 +57,8 @@ sync_options = group(
 
 split_options = group(
     sync_options,
+    hand_option("Say that this hand played all the notes."),
+    click.option("--guess-hands", is_flag=True, help="Ignore the hands that the file states."),
     click.option(
         "--method",
         type=click.Choice(["fused", "staged"]),
@@ -75,12 +78,7 @@ split_options = group(
         metavar="P",
         help="Leave notes below this confidence unassigned, on the excluded channel.",
     ),
-    click.option(
-        "--layout",
-        type=click.Choice(["tracks", "channels", "musescore", "disklavier", "casio"]),
-        default="tracks",
-        help="Lay the MIDI out for the next program. The default is a track per hand.",
-    ),
+    layout_option,
     click.option(
         "--channels",
         callback=_channels,

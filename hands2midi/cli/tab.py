@@ -6,7 +6,14 @@ from typing import Any
 import click
 
 import hands2midi
-from hands2midi.cli.options import PATH, beside, outputs_option, part_options, profile_option
+from hands2midi.cli.options import (
+    PATH,
+    beside,
+    hand_option,
+    outputs_option,
+    profile_option,
+    track_option,
+)
 from hands2midi.cli.score_options import notation_options, take_notation
 from hands2midi.cli.string_options import instrument_options, take_instrument, transpose_option
 from hands2midi.cli.terminal import report
@@ -21,7 +28,8 @@ from hands2midi.cli.terminal import report
 )
 @instrument_options("guitar")
 @profile_option
-@part_options
+@hand_option("Take only this hand's notes.")
+@track_option
 @transpose_option
 @click.option(
     "--unplayable",

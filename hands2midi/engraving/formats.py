@@ -7,6 +7,7 @@ from hands2midi.engraving.braille import braille
 from hands2midi.engraving.lilypond import lilypond
 from hands2midi.engraving.musicxml import musicxml, mxl
 from hands2midi.engraving.quantised_midi import quantised_midi
+from hands2midi.midi.layouts import Layout
 from hands2midi.notation.model import Score
 from hands2midi.notation.options import Notation
 
@@ -15,7 +16,9 @@ PAGE_SUFFIXES = (".pdf", ".svg", ".musicxml", ".mxl")
 SCORE_SUFFIXES = (*PAGE_SUFFIXES, ".ly", ".brf")
 
 
-def score_files(score: Score, notation: Notation, suffixes: Iterable[str]) -> dict[str, bytes]:
+def score_files(
+    score: Score, notation: Notation, suffixes: Iterable[str], *, layout: Layout | None = None
+) -> dict[str, bytes]:
     """The content for each extension; ".mid" is the quantised performance."""
     wanted = set(suffixes)
     drawn = pages.svg_pages(score, notation) if wanted & {".pdf", ".svg"} else []
@@ -26,7 +29,7 @@ def score_files(score: Score, notation: Notation, suffixes: Iterable[str]) -> di
         ".mxl": lambda: mxl(score),
         ".ly": lambda: lilypond(score, notation),
         ".brf": lambda: braille(score),
-        ".mid": lambda: quantised_midi(score),
-        ".midi": lambda: quantised_midi(score),
+        ".mid": lambda: quantised_midi(score, layout or Layout()),
+        ".midi": lambda: quantised_midi(score, layout or Layout()),
     }
     return {suffix: writers[suffix]() for suffix in wanted}

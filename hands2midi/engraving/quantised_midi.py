@@ -3,6 +3,7 @@
 import struct
 
 from hands2midi.midi import smf
+from hands2midi.midi.layouts import Layout
 from hands2midi.midi.smf import Event, Smf
 from hands2midi.notation.model import Bar, Head, Item, Score
 from hands2midi.rhythm.meter import QUARTER
@@ -12,29 +13,40 @@ _GRACE = 6 * _PER_TICK
 _SUSTAIN = {"start": (127,), "change": (0, 127), "stop": (0,)}
 
 
-def quantised_midi(score: Score) -> bytes:
-    """Signatures and tempo go in the first staff's track, so that a piano has two tracks."""
-    tracks = [[Event(0, smf.TRACK_NAME + staff.name.encode())] for staff in score.staves]
-    tracks[0].append(smf.tempo_event(0, round(60e6 / score.bpm * QUARTER / score.beat)))
+def quantised_midi(score: Score, layout: Layout) -> bytes:
+    """Signatures and tempo go in the upper staff's track, so that a piano has two tracks."""
+    channels = (layout.right - 1, layout.left - 1)
+    tempo = smf.tempo_event(0, round(60e6 / score.bpm * QUARTER / score.beat))
+    tracks: list[list[Event]] = [[*layout.announcement(), tempo], []]
     now, before = 0, None
     for bar in score.as_played():
         tracks[0] += [Event(now, data) for data in _signatures(bar, before)]
         shift = now - bar.start * _PER_TICK
-        for channel, measure in enumerate(bar.measures):
+        for track, channel, measure in zip(tracks, channels, bar.measures, strict=True):
             for item in measure.items():
-                tracks[channel] += _events(item, shift, channel)
-            for mark in (mark for mark in measure.marks if mark.kind == "pedal"):
-                for number, track in enumerate(tracks):
-                    track += [
-                        Event(
-                            shift + mark.tick * _PER_TICK, bytes([smf.CONTROL | number, 64, value])
-                        )
-                        for value in _SUSTAIN[mark.text]
-                    ]
+                track += _events(item, shift, channel)
+        # Where the hands share a channel, the pedal is written once.
+        for track, channel in zip(tracks, dict.fromkeys(channels), strict=False):
+            track += _pedalling(bar, shift, channel)
         now, before = now + bar.length * _PER_TICK, bar
+    if layout.track_per_hand:
+        for track, staff in zip(tracks, score.staves, strict=True):
+            track.insert(0, Event(0, smf.TRACK_NAME + staff.name.encode()))
+    else:
+        tracks = [tracks[0] + tracks[1]]
     for track in tracks:
         track.sort(key=lambda event: (event.tick, smf.is_strike(event.data)))
-    return smf.serialise(Smf(QUARTER * _PER_TICK, tracks, now))
+    return smf.serialise(Smf(QUARTER * _PER_TICK, tracks, now, int(layout.track_per_hand)))
+
+
+def _pedalling(bar: Bar, shift: int, channel: int) -> list[Event]:
+    return [
+        Event(shift + mark.tick * _PER_TICK, bytes([smf.CONTROL | channel, 64, value]))
+        for measure in bar.measures
+        for mark in measure.marks
+        if mark.kind == "pedal"
+        for value in _SUSTAIN[mark.text]
+    ]
 
 
 def _signatures(bar: Bar, before: Bar | None) -> list[bytes]:

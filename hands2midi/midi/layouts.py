@@ -1,20 +1,26 @@
 """Write a performance split by hand, laid out for the program that opens it next."""
 
-from collections.abc import Iterator
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from typing import Self
 
 from hands2midi.arrays import Texts
 from hands2midi.errors import InputError
 from hands2midi.midi import smf
-from hands2midi.midi.performance import DRUM_CHANNEL, Performance, in_time_order
+from hands2midi.midi.parts import backing
+from hands2midi.midi.performance import Performance
+from hands2midi.midi.routing import Routed, routed
 from hands2midi.midi.smf import Event
 from hands2midi.notes import LEFT, NO_HAND, RIGHT
 
-_PEDALS = (64, 66, 67)
-_TRACK_NAMES = {RIGHT: b"Right hand", LEFT: b"Left hand", NO_HAND: b"Unassigned"}
-# Where events that belong to no hand go.
-_CONDUCTOR, _OTHER = "conductor", "other"
+_TRACK_NAMES = {
+    RIGHT: smf.TRACK_NAME + b"Right hand",
+    LEFT: smf.TRACK_NAME + b"Left hand",
+    NO_HAND: smf.TRACK_NAME + b"Unassigned",
+}
+_PORTS = (smf.PORT, smf.DEVICE_NAME)
+_FOR_ALL = (smf.TEMPO, smf.METER, smf.SMPTE_OFFSET)
+_YAMAHA_GUIDE = smf.VENDOR + bytes([0x43, 0x7B, 0x0C])
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,88 +55,78 @@ class Layout:
             raise InputError("These channels would mix the hands again. Give three different ones.")
         return replace(known[name], right=right, left=left, unassigned=unassigned)
 
+    def announcement(self) -> list[Event]:
+        """The event that tells a Yamaha instrument the hands' channels, if it is wanted."""
+        if not self.yamaha_guide:
+            return []
+        return [Event(0, _YAMAHA_GUIDE + bytes([self.right, self.left]))]
+
 
 def split_midi(
     performance: Performance, hands: Texts, layout: Layout, *, only: str | None = None
 ) -> bytes:
     """Return the file with each note on its hand's channel, or with `only` one hand's notes."""
-    source = performance.file
-    routed = _route(performance, hands, layout, only)
+    channels = {RIGHT: layout.right - 1, LEFT: layout.left - 1}
+    if NO_HAND in hands:
+        channels[NO_HAND] = layout.unassigned - 1
+    if only is not None:
+        channels = {only: channels[only]}
+    source, events = performance.file, list(routed(performance, hands.tolist(), channels))
     if layout.track_per_hand:
-        parts = {_CONDUCTOR: [], **{hand: [] for hand in _TRACK_NAMES}, _OTHER: list[Event]()}
-        for _, part, event in routed:
-            parts[part].append(event)
-        for hand, name in _TRACK_NAMES.items():
-            if parts[hand] or (hand != NO_HAND and only in (None, hand)):
-                parts[hand].insert(0, Event(0, smf.TRACK_NAME + name))
-        tracks = [events for part, events in parts.items() if events or part == _CONDUCTOR]
+        tracks = _track_per_hand(performance, events, list(channels))
         return smf.serialise(replace(source, tracks=tracks, file_type=1))
-    tracks = [[] for _ in source.tracks]
-    if layout.yamaha_guide:
-        guide = smf.VENDOR + bytes([0x43, 0x7B, 0x0C, layout.right, layout.left])
-        tracks[0].append(Event(0, guide))
-        routed = (entry for entry in routed if entry[2].data[:5] != guide[:5])
-    for track, _, event in routed:
-        tracks[track].append(event)
+    tracks = [layout.announcement(), *([] for _ in source.tracks[1:])]
+    for track, _, event in events:
+        if not (layout.yamaha_guide and event.data.startswith(_YAMAHA_GUIDE)):
+            tracks[track].append(event)
     return smf.serialise(replace(source, tracks=tracks))
 
 
-def _on_channel(event: Event, channel: int) -> Event:
-    return Event(event.tick, bytes([event.data[0] & 0xF0 | channel]) + event.data[1:])
-
-
-def _is_pedal(data: bytes) -> bool:
-    return data[0] & 0xF0 == smf.CONTROL and data[1] in _PEDALS
-
-
-def _route(
-    performance: Performance, hands: Texts, layout: Layout, only: str | None
-) -> Iterator[tuple[int, str, Event]]:
-    """Yield, in time order, each event's source track, its part, and the event as rewritten."""
-    channel_of = {RIGHT: layout.right - 1, LEFT: layout.left - 1}
-    if NO_HAND in hands:
-        channel_of[NO_HAND] = layout.unassigned - 1
-    if only is not None:
-        channel_of = {only: channel_of[only]}
-    # One listener per channel: where hands share a channel, a pedal is written once.
-    listeners = {channel: hand for hand, channel in reversed(channel_of.items())}
-    events = in_time_order(performance.file)
-    voiced = [(place, e.data) for place, e in events if e.data[0] < smf.SYSEX]
-    played = {data[0] & 15 for place, data in voiced if place in performance.owners}
-    pedalled = {data[0] & 15 for _, data in voiced if _is_pedal(data)} - {DRUM_CHANNEL}
-    # Some instruments send their pedals on a channel of their own.
-    pedal_channels = played if pedalled & played else pedalled
-    bystanders = {data[0] & 15 for _, data in voiced} - played
-    moved = _make_room(bystanders, taken=set(listeners))
-
-    hand_of = hands.tolist()
-    sent: dict[bytes, tuple[int, int]] = {}
-    for place, event in events:
-        status, channel = event.data[0], event.data[0] & 15
-        if status >= smf.SYSEX:
-            yield place[0], _CONDUCTOR, event
-        elif place in performance.owners:
-            hand = hand_of[performance.owners[place]]
-            if hand in channel_of:
-                yield place[0], hand, _on_channel(event, channel_of[hand])
-        elif channel in played and status < smf.CONTROL:  # The release of a key never struck.
-            target, hand = min(listeners.items())
-            yield place[0], hand, _on_channel(event, target)
-        elif channel in played or (channel in pedal_channels and _is_pedal(event.data)):
-            # A file that is split already says each pedal once per channel; one copy will do.
-            message = _on_channel(event, 0).data
-            tick, sender = sent.get(message, (-1, channel))
-            if tick != event.tick or sender == channel:
-                sent[message] = (event.tick, channel)
-                for target, hand in listeners.items():
-                    yield place[0], hand, _on_channel(event, target)
+def _track_per_hand(
+    performance: Performance, events: list[Routed], hands: list[str]
+) -> list[list[Event]]:
+    """A conductor track, a track for each hand, and then what is left of the other tracks."""
+    played = {track for track, _ in (*performance.owners, *performance.doubles)}
+    conducting = played | ({0} - {track for track, _ in backing(performance)})
+    labels = {track: _labels(performance.file.tracks[track]) for track in played}
+    conductor: list[Event] = []
+    own: dict[str, list[Routed]] = {hand: [] for hand in hands}
+    rest: dict[int, list[Event]] = defaultdict(list)
+    for entry in events:
+        track, hand, event = entry
+        if hand is not None:
+            own[hand].append(entry)
+        elif event.data[0] < smf.SYSEX:
+            rest[track].append(event)
+        elif event in labels.get(track, ()):
+            if track == 0 and event.data not in _TRACK_NAMES.values():  # It names the whole piece.
+                conductor.append(event)
+        elif event.data[:2] in _FOR_ALL or track in conducting:
+            conductor.append(event)
         else:
-            yield place[0], _OTHER, _on_channel(event, moved.get(channel, channel))
+            rest[track].append(event)
+    for track in played & set(rest):
+        rest[track][:0] = [Event(0, e.data) for e in labels[track] if e.data[:2] in _PORTS]
+    return [
+        conductor,
+        *(_hand_track(hand, entries, labels) for hand, entries in own.items()),
+        *(rest[track] for track in sorted(rest)),
+    ]
 
 
-def _make_room(bystanders: set[int], *, taken: set[int]) -> dict[int, int]:
-    """Find free channels for whatever else sits on a channel that a hand now takes."""
-    if DRUM_CHANNEL in bystanders & taken:
-        raise InputError("Channel 10 holds this take's drums. Choose other channels for the hands.")
-    free = sorted(set(range(16)) - bystanders - taken - {DRUM_CHANNEL})
-    return dict(zip(sorted(bystanders & taken), free, strict=False))
+def _labels(track: list[Event]) -> list[Event]:
+    """The events that say what a track is and where it is sent."""
+    return [e for e in track if e.data[:2] in (smf.TRACK_NAME, smf.INSTRUMENT_NAME, *_PORTS)]
+
+
+def _hand_track(hand: str, entries: list[Routed], labels: dict[int, list[Event]]) -> list[Event]:
+    """A hand takes the port of the track that it came from, and that track's name as instrument."""
+    struck = Counter(track for track, _, event in entries if smf.is_strike(event.data))
+    head = [_TRACK_NAMES[hand]]
+    for origin, _ in struck.most_common(1):
+        for _, data in labels[origin]:
+            if data[:2] != smf.TRACK_NAME:
+                head.append(data)
+            elif origin > 0 and data[2:] and data not in _TRACK_NAMES.values():
+                head.append(smf.INSTRUMENT_NAME + data[2:])
+    return [*(Event(0, data) for data in dict.fromkeys(head)), *(entry.event for entry in entries)]

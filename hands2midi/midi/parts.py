@@ -1,21 +1,37 @@
-"""What a MIDI file says besides its notes: whose they are, the pedal, the bars and the key."""
+"""What a MIDI file says besides its notes: its parts, the pedal, the bars and the key."""
 
-import re
+from collections import Counter, defaultdict
+from dataclasses import dataclass
 
 import numpy as np
 
-from hands2midi.arrays import Floats, Ints, Texts
+from hands2midi.arrays import Floats, Ints
 from hands2midi.midi import smf
-from hands2midi.midi.performance import DRUM_CHANNEL, SUSTAIN, Performance, in_time_order, seconds
-from hands2midi.notes import LEFT, NO_HAND, RIGHT
+from hands2midi.midi.performance import SUSTAIN, Performance, Place, in_time_order, seconds
 
-_NAMED = {
-    RIGHT: re.compile(r"\b(right|r\.?h|rechte?|droite|destra|derecha|upper|treble)\b", re.I),
-    LEFT: re.compile(r"\b(left|l\.?h|linke|links|gauche|sinistra|izquierda|lower)\b", re.I),
-}
-_UNASSIGNED_CHANNEL = 15
-# The first of two nameless parts is the right hand's, unless it lies this much lower.
-_CLEARLY_LOWER = 5
+# General MIDI's programs, by the first of each kind.
+_INSTRUMENTS = {
+    0: "piano", 4: "electric piano", 6: "harpsichord", 7: "clavinet", 8: "celesta", 9: "mallets",
+    16: "organ", 21: "accordion", 22: "harmonica", 23: "accordion", 24: "guitar", 32: "bass",
+    40: "strings", 46: "harp", 47: "timpani", 48: "strings", 52: "choir", 55: "brass", 64: "reeds",
+    72: "flute", 80: "synthesiser", 104: "folk instrument", 112: "percussion", 120: "effects",
+}  # fmt: skip
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Part:
+    """The `rows` of the notes on one channel of one track. Both count from 0."""
+
+    track: int
+    channel: int
+    name: str
+    program: int
+    rows: Ints
+
+    @property
+    def instrument(self) -> str:
+        """The kind of sound that its program selects."""
+        return _INSTRUMENTS[max(first for first in _INSTRUMENTS if first <= self.program)]
 
 
 def places(performance: Performance) -> tuple[Ints, Ints, Ints, Ints]:
@@ -38,41 +54,75 @@ def track_names(file: smf.Smf) -> list[str]:
     return [name.decode("utf-8", errors="replace").strip() for name in named]
 
 
-def stated_hands(performance: Performance) -> Texts:
-    """The hands that the table, the track names or a split into two parts give away."""
-    notes = performance.notes
-    if (notes.hand != NO_HAND).any():
-        return notes.hand
-    track, channel, _, _ = places(performance)
-    hands = np.full(len(notes), NO_HAND, "U1")
-    for number, name in enumerate(track_names(performance.file)):
-        sides = [hand for hand, words in _NAMED.items() if words.search(name.replace("_", " "))]
-        if len(sides) == 1:
-            hands[track == number] = sides[0]
-    if (hands != NO_HAND).any():
-        return hands
-    part = np.where(channel == _UNASSIGNED_CHANNEL, -1, 16 * track + channel)
-    if len(parts := np.unique(part[part >= 0])) == 2:
-        first, second = (part == each for each in parts)
-        swapped = notes.pitch[first].mean() < notes.pitch[second].mean() - _CLEARLY_LOWER
-        hands[first], hands[second] = (LEFT, RIGHT) if swapped else (RIGHT, LEFT)
-    return hands
+def ports(file: smf.Smf) -> list[bytes]:
+    """For each track, the event that names its port or device, or nothing."""
+    return [
+        next((e.data for e in track if e.data[:2] in (smf.PORT, smf.DEVICE_NAME)), b"")
+        for track in file.tracks
+    ]
+
+
+def parts_of(performance: Performance) -> list[Part]:
+    """The parts that the notes come from, in the order of the file. Layers are parts too."""
+    file, names, port = performance.file, track_names(performance.file), ports(performance.file)
+    rows: dict[tuple[int, int], list[int]] = defaultdict(list)
+    programs: dict[tuple[int, int], Counter[int]] = defaultdict(Counter)
+    # A track's own program counts for more than one that another track sent to its channel.
+    own: dict[tuple[int, int], int] = {}
+    shared: dict[tuple[bytes, int], int] = {}
+    for place, (_, data) in in_time_order(file):
+        track, channel = place[0], data[0] & 15
+        if data[0] & 0xF0 == smf.PROGRAM:
+            own[track, channel] = shared[port[track], channel] = data[1]
+        elif smf.is_strike(data) and (row := row_of(performance, place)) is not None:
+            rows[track, channel].append(row)
+            programs[track, channel][
+                own.get((track, channel), shared.get((port[track], channel), 0))
+            ] += 1
+    return [
+        Part(
+            track,
+            channel,
+            names[track],
+            programs[track, channel].most_common(1)[0][0],
+            np.array(own_rows),
+        )
+        for (track, channel), own_rows in sorted(rows.items())
+    ]
+
+
+def row_of(performance: Performance, place: Place) -> int | None:
+    """The key press that an event belongs to, if any."""
+    return performance.owners.get(place, performance.doubles.get(place))
+
+
+def backing(performance: Performance) -> set[tuple[int, int]]:
+    """The track and channel of each part that is not among the notes, drums included."""
+    return {
+        (track, data[0] & 15)
+        for track, events in enumerate(performance.file.tracks)
+        for index, (_, data) in enumerate(events)
+        if smf.is_strike(data) and row_of(performance, (track, index)) is None
+    }
 
 
 def drum_strokes(performance: Performance) -> int:
     """How many strikes were left out of the notes for being drums."""
     struck = (e for track in performance.file.tracks for e in track if smf.is_strike(e.data))
-    return sum(1 for _ in struck) - len(performance.notes)
+    return sum(1 for _ in struck) - len(performance.whole or performance.notes)
 
 
 def sustain_s(performance: Performance) -> Floats:
-    """A row for each time that the sustain pedal goes down and comes up."""
+    """A row for each time that the player's sustain pedal goes down and comes up."""
     ticks: list[int] = []
-    for _, (tick, data) in in_time_order(performance.file):
-        is_pedal = data[0] & 0xF0 == smf.CONTROL and data[1] == SUSTAIN
-        if is_pedal and data[0] & 15 != DRUM_CHANNEL and (data[2] >= 64) != len(ticks) % 2:
+    others = backing(performance)
+    for (track, _), (tick, data) in in_time_order(performance.file):
+        if data[0] & 0xF0 != smf.CONTROL or data[1] != SUSTAIN:
+            continue
+        if (track, data[0] & 15) not in others and (data[2] >= 64) != len(ticks) % 2:
             ticks.append(tick)
-    ticks += [performance.file.end_tick] * (len(ticks) % 2)
+    if len(ticks) % 2:
+        ticks.append(performance.file.end_tick)
     return seconds(performance.file, np.array(ticks, int)).reshape(-1, 2)
 
 

@@ -1,7 +1,7 @@
 """A MIDI performance: its notes in seconds, and which note each event belongs to."""
 
 from collections import Counter, defaultdict, deque
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeAlias
 
@@ -18,6 +18,8 @@ from hands2midi.notes import Notes, check_limits
 # Channel 10, as users count.
 DRUM_CHANNEL = 9
 SUSTAIN = 64
+# All Sound Off, All Notes Off, and the four mode messages, which imply it.
+_ALL_OFF = (120, 123, 124, 125, 126, 127)
 # Room for the most notes that we accept, with dense pedalling.
 MAX_MIDI_BYTES = 64 * 2**20
 MIDI_SUFFIXES = (".mid", ".midi")
@@ -29,12 +31,19 @@ Place: TypeAlias = tuple[int, int]
 
 @dataclass(frozen=True, slots=True)
 class Performance:
-    """A whole file. `owners` gives the row in `notes` of each strike, release and key pressure."""
+    """A whole file. `owners` gives the row in `notes` of each strike, release and key pressure.
+
+    Once a part has been chosen, `notes` are its key presses and `whole` the notes of all parts.
+    `doubles` then gives the rows of the events that a layer or an echo adds to a key press.
+    """
 
     file: Smf
     notes: Notes
     owners: dict[Place, int]
     repairs: tuple[str, ...] = ()
+    doubles: dict[Place, int] = field(default_factory=dict)
+    whole: Notes | None = None
+    remarks: tuple[str, ...] = ()
 
 
 @dataclass(slots=True)
@@ -49,9 +58,14 @@ def holds_notes(path: Path) -> bool:
     return named or looks_like_midi(read_bytes(path, limit=4096))
 
 
+def is_table(path: Path) -> bool:
+    """Whether a file of notes is a CSV, by its name."""
+    return path.suffix.lower() in _TABLE_SUFFIXES
+
+
 def read_performance(path: Path) -> Performance:
     """Read a MIDI file or a notes CSV. One without notes is an error."""
-    if path.suffix.lower() in _TABLE_SUFFIXES:
+    if is_table(path):
         performance = performance_of(read_notes_csv(path))
     else:
         data = read_bytes(path, limit=MAX_MIDI_BYTES + 1)
@@ -74,7 +88,7 @@ def parse_performance(data: bytes, *, name: str) -> Performance:
     if set(struck) == {DRUM_CHANNEL}:
         repairs["took the notes on channel 10 for keys, not drums, as there are no others"] += 1
     channels = set(struck) - {DRUM_CHANNEL} or set(struck)
-    file = _release_stuck_keys(file, channels, repairs)
+    file = _release_stuck_keys(_spell_out_all_off(file), channels, repairs)
     strokes, owners = _pair(file, channels)
     strikes = [file.tracks[track][index] for track, index in (s.strike for s in strokes)]
     notes = Notes.of(
@@ -84,7 +98,10 @@ def parse_performance(data: bytes, *, name: str) -> Performance:
         velocity=[event.data[2] for event in strikes],
     )
     check_limits(name, duration_s=notes.onset.max(initial=0))
-    done = (f"{name}: {what}{f' ({n} times)' * (n > 1)}." for what, n in repairs.items())
+    done = (
+        f"{name}: {what} ({times} times)." if times > 1 else f"{name}: {what}."
+        for what, times in repairs.items()
+    )
     return Performance(file, notes, owners, tuple(done))
 
 
@@ -152,6 +169,39 @@ def _pair(file: Smf, channels: set[int]) -> tuple[list[_Stroke], dict[Place, int
         elif key in latest:
             owners[place] = latest[key]
     return strokes, owners
+
+
+def _is_all_off(data: bytes) -> bool:
+    return data[0] & 0xF0 == smf.CONTROL and data[1] in _ALL_OFF
+
+
+def _spell_out_all_off(file: Smf) -> Smf:
+    """Give each note that All Notes Off ends a release of its own, which can follow its hand."""
+    if not any(_is_all_off(event.data) for track in file.tracks for event in track):
+        return file
+    events = in_time_order(file)
+    releases = {(tick, data[0] & 15, data[1]) for _, (tick, data) in events if smf.is_release(data)}
+    playing = {(track, data[0] & 15) for (track, _), (_, data) in events if smf.is_strike(data)}
+    tracks: list[list[Event]] = [[] for _ in file.tracks]
+    # By channel: the pitch, track and tick of each sounding note.
+    held: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
+    for (track, _), event in events:
+        tick, data = event
+        channel = data[0] & 15
+        if smf.is_strike(data):
+            held[channel].append((data[1], track, tick))
+        elif smf.is_release(data):
+            if same_key := [note for note in held[channel] if note[0] == data[1]]:
+                held[channel].remove(min(same_key, key=lambda note: note[1] != track))
+        elif _is_all_off(data):
+            for pitch, holder, struck in list(held[channel]):
+                # Sequencers export unrelated tracks on one channel, each with its own All Off.
+                reached = holder == track or (track, channel) not in playing
+                if reached and struck < tick and (tick, channel, pitch) not in releases:
+                    held[channel].remove((pitch, holder, struck))
+                    tracks[holder].append(_release(tick, channel, pitch))
+        tracks[track].append(event)
+    return replace(file, tracks=tracks)
 
 
 def _release_stuck_keys(file: Smf, channels: set[int], repairs: Counter[str]) -> Smf:

@@ -16,6 +16,7 @@ NOTE_OFF, NOTE_ON, KEY_PRESSURE, CONTROL, PROGRAM, PRESSURE, WHEEL = range(0x80,
 SYSEX, ESCAPE, META = 0xF0, 0xF7, 0xFF
 TEXT, TRACK_NAME, END_OF_TRACK, TEMPO = b"\xff\x01", b"\xff\x03", b"\xff\x2f", b"\xff\x51"
 SMPTE_OFFSET, METER, KEY, VENDOR = b"\xff\x54", b"\xff\x58", b"\xff\x59", b"\xff\x7f"
+INSTRUMENT_NAME, DEVICE_NAME, PORT = b"\xff\x04", b"\xff\x09", b"\xff\x21"
 DEFAULT_TEMPO_US = 500_000
 
 _META_LENGTHS = {0x20: 1, 0x51: 3, 0x54: 5, 0x58: 4, 0x59: 2}
@@ -49,6 +50,11 @@ def tempo_event(tick: int, microseconds_per_beat: int) -> Event:
 def is_strike(data: bytes) -> bool:
     """Whether a message starts a note."""
     return data[0] & 0xF0 == NOTE_ON and data[2] > 0
+
+
+def is_release(data: bytes) -> bool:
+    """Whether a message ends a note."""
+    return data[0] & 0xF0 == NOTE_OFF or (data[0] & 0xF0 == NOTE_ON and data[2] == 0)
 
 
 def parse(data: bytes, *, name: str, repairs: Counter[str]) -> Smf:

@@ -9,12 +9,12 @@ import numpy as np
 
 import hands2midi
 from hands2midi.arrays import Bools
-from hands2midi.attribution.corrections import corrected
+from hands2midi.attribution.corrections import corrected, on_notes
 from hands2midi.errors import InputError
 from hands2midi.media.files import make_folder, write_bytes
 from hands2midi.media.tables import notes_csv, read_notes_csv
 from hands2midi.media.video import Video
-from hands2midi.midi.performance import read_performance
+from hands2midi.midi.keyboard_part import read_part
 from hands2midi.notes import LEFT, NO_HAND, RIGHT, Notes
 from hands2midi.progress import Progress
 from hands2midi.sources import Source
@@ -53,15 +53,17 @@ class Take:
         self.midi = midi or shelf.new_download(f"{self.name}.mid")[1]
         heard = [] if midi else [self.midi]
         self.split = hands2midi.split(recording, midi, outputs=heard, progress=progress, **options)
-        self.performance = read_performance(self.midi)
+        self.performance = read_part(self.midi)
         self._played = self.performance.notes
-        rounded = np.column_stack([self._played.onset.round(3), self._played.pitch])
+        whole = self.performance.whole or self._played
+        rounded = np.column_stack([whole.onset.round(3), whole.pitch])
         self.id = hashlib.sha256(rounded.tobytes()).hexdigest()[:12]
         make_folder(folder := shelf.folder / "corrections")
         saved = next(folder.glob(f"*-{self.id}.csv"), None)
         self.corrections_file = saved or folder / plain_name(f"{self.name[:30]}-{self.id}.csv")
         self._lock = threading.Lock()
-        self._follow(corrected(self._played, read_notes_csv(saved) if saved else None))
+        rows = read_notes_csv(saved) if saved else self._played[:0]
+        self._follow(corrected(self._played, rows[on_notes(self._played, rows)]))
         progress("Counting bars", 0.5)
         self._bars = hands2midi.score(self.source).bar
         tracks = self.split.tracks
@@ -70,8 +72,9 @@ class Take:
     def _follow(self, fixed: Notes) -> None:
         given = fixed[_is_given(fixed)]
         method = self.options.get("method", "fused")
+        tracks = self.split.tracks
         self.notes = hands2midi.attribute(
-            self._played, self.split.tracks, method=method, corrections=given
+            self._played, tracks, method=method, corrections=given, keep_hands=tracks is None
         )
         self._fixed = fixed
 

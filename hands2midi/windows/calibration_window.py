@@ -24,7 +24,7 @@ from hands2midi.windows.calibration_editor import CORNERS, EDGE, HELP, Calibrati
 from hands2midi.windows.calibration_edits import blank_calibration
 from hands2midi.windows.display import Mouse, events, require_display
 from hands2midi.windows.layout import HIGHLIGHT, WIDTH, Pane
-from hands2midi.workflows.split.steps import calibrate
+from hands2midi.workflows.calibrate import calibrate
 
 TITLE = "hands2midi calibrate"
 PICTURE, RECTIFIED, TIMELINE = Pane(0, 440), Pane(444, 134), Pane(580, 16)

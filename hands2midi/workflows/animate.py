@@ -18,12 +18,13 @@ from hands2midi.media.encoding import VIDEO_SUFFIXES, write_video
 from hands2midi.media.files import Outputs, PathLike, output_paths, replacing
 from hands2midi.media.gif import write_gif
 from hands2midi.media.synthesiser import Timbre, Tone, synthesise
+from hands2midi.midi.keyboard_part import TrackChoice
 from hands2midi.notes import Notes
 from hands2midi.progress import Progress, silent
 from hands2midi.rendering.fretboard import FretLesson
 from hands2midi.rendering.lesson import PianoLesson
 from hands2midi.results import Result
-from hands2midi.sources import NotesSource, Source
+from hands2midi.sources import NotesSource, Side, Source
 from hands2midi.workflows.finger import fingered
 from hands2midi.workflows.tab.arranging import arranged, repertoire_of, reported, transposed
 
@@ -50,8 +51,8 @@ def animate(
     outputs: Outputs,
     instrument: Instrument | str = "piano",
     profile: PathLike = "medium",
-    hand: Literal["left", "right"] | None = None,
-    track: int | None = None,
+    hand: Side | None = None,
+    track: TrackChoice = None,
     transpose: int | Literal["auto"] = 0,
     speed: float = 1.0,
     progress: Progress = silent,
@@ -59,10 +60,10 @@ def animate(
     """Show the notes being played, at `speed` times their tempo. A GIF is silent and half size."""
     if not 0.1 <= speed <= 4:
         raise InputError("The speed must be from 0.1 to 4.")
-    source = Source.read(notes)
+    source = Source.read(notes, track=track, keyboard=instrument == "piano")
     inputs = [*source.inputs, *profile_files(profile)]
     paths = output_paths(outputs, (*VIDEO_SUFFIXES, ".gif"), inputs=inputs)
-    source = source.part(hand=hand, track=track)
+    source = source.played_by(hand) if source.fits_one_hand else source.only_hand(hand)
     neck = None if instrument == "piano" else neck_of(instrument)
     source, _ = transposed(source, neck, transpose)
     lesson: Lesson

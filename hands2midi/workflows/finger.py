@@ -11,10 +11,11 @@ from hands2midi.fingering.piano.limits import Difficulty, difficulties
 from hands2midi.fingering.profile import FINGER_NAMES, Hand, profile_files, read_profile
 from hands2midi.media.files import Outputs, PathLike, output_paths, write_all
 from hands2midi.media.tables import notes_csv
+from hands2midi.midi.keyboard_part import TrackChoice
 from hands2midi.notation.options import Notation
 from hands2midi.notes import Notes
 from hands2midi.results import Result, counted
-from hands2midi.sources import NotesSource, Source
+from hands2midi.sources import NotesSource, Side, Source
 from hands2midi.workflows.score import describe, piano_score, too_low
 from hands2midi.workflows.split.result import HAND_NAMES
 
@@ -31,6 +32,8 @@ def finger(
     notes: NotesSource,
     *,
     outputs: Outputs = (),
+    track: TrackChoice = None,
+    hand: Side | None = None,
     profile: PathLike = "medium",
     notation: Notation | None = None,
 ) -> Fingering:
@@ -38,7 +41,7 @@ def finger(
 
     `profile` is a hand profile file, or child, small, medium or large.
     """
-    source, hands = Source.read(notes), read_profile(profile)
+    source, hands = Source.read(notes, track=track).played_by(hand), read_profile(profile)
     inputs = [*source.inputs, *profile_files(profile)]
     paths = output_paths(outputs, (".csv", *SCORE_SUFFIXES), inputs=inputs)
     source = fingered(source, hands)

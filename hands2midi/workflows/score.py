@@ -11,6 +11,8 @@ from hands2midi.engraving.formats import SCORE_SUFFIXES, score_files
 from hands2midi.listening.harmony import QUALITIES, ROOTS, chords_of_notes
 from hands2midi.media.files import Outputs, output_paths, write_all
 from hands2midi.midi import smf
+from hands2midi.midi.keyboard_part import TrackChoice
+from hands2midi.midi.layouts import Layout
 from hands2midi.midi.parts import signatures, sustain_s
 from hands2midi.midi.performance import MIDI_SUFFIXES
 from hands2midi.notation.assembly import LOWEST_WRITTEN, PIANO, Draft, assemble, draft
@@ -23,7 +25,7 @@ from hands2midi.results import Result, counted
 from hands2midi.rhythm.counting import count
 from hands2midi.rhythm.meter import QUARTER, VALUE_NAMES, dotted
 from hands2midi.rhythm.timing import Timing
-from hands2midi.sources import NotesSource, Source
+from hands2midi.sources import NotesSource, Side, Source
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -40,15 +42,24 @@ class Engraving(Result):
 
 
 def score(
-    notes: NotesSource, *, outputs: Outputs = (), notation: Notation | None = None
+    notes: NotesSource,
+    *,
+    outputs: Outputs = (),
+    track: TrackChoice = None,
+    hand: Side | None = None,
+    layout: str = "tracks",
+    notation: Notation | None = None,
 ) -> Engraving:
-    """Write a performance as a piano score, in the format of each output's extension."""
-    notation = notation or Notation()
-    source = Source.read(notes)
+    """Write a performance as a piano score, in the format of each output's extension.
+
+    `layout` is that of the quantised MIDI, as in `split`.
+    """
+    notation, placing = notation or Notation(), Layout.named(layout)
+    source = Source.read(notes, track=track).played_by(hand)
     paths = output_paths(outputs, (*SCORE_SUFFIXES, *MIDI_SUFFIXES), inputs=source.inputs)
     source = source.with_hands()
     written, timing = piano_score(source, notation)
-    files = score_files(written, notation, (path.suffix.lower() for path in paths))
+    files = score_files(written, notation, (path.suffix.lower() for path in paths), layout=placing)
     write_all({path: files[path.suffix.lower()] for path in paths})
     return Engraving(
         notes=source.notes,

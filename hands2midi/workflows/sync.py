@@ -6,15 +6,16 @@ from typing import Self
 
 from hands2midi.errors import SyncError
 from hands2midi.media.video import Video
-from hands2midi.midi.performance import read_performance
+from hands2midi.midi.keyboard_part import TrackChoice
 from hands2midi.notes import Notes
 from hands2midi.progress import Progress, silent
 from hands2midi.vision.keyboard.calibration import Calibration
 from hands2midi.vision.sidecars import sync_beside
 from hands2midi.vision.sync.clock import Sync, write_sync
-from hands2midi.workflows.split.pipeline import sources
-from hands2midi.workflows.split.steps import Rig, calibration_for
-from hands2midi.workflows.split.video_pass import Log, gather_given, line_up
+from hands2midi.workflows.calibrate import Rig, calibration_for
+from hands2midi.workflows.split.inputs import read_played, sort_files
+from hands2midi.workflows.split.result import Log
+from hands2midi.workflows.split.video_pass import VideoOptions, Watcher
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +34,7 @@ class LineUp:
         video: Path,
         midi: Path,
         *,
+        track: TrackChoice = None,
         calibration: Rig | None = None,
         offset_s: float | None = None,
         onsets_s: tuple[float, float] | None = None,
@@ -41,20 +43,14 @@ class LineUp:
         progress: Progress = silent,
     ) -> Self:
         """With `or_guess`, a failed search yields a start for setting the fit by eye."""
-        sources(video, midi)
-        footage, performance = Video(video), read_performance(midi)
-        notes, log = performance.notes, Log(list(performance.repairs))
-        given = gather_given(
-            footage,
-            notes,
-            log,
-            calibration=calibration,
-            offset_s=offset_s,
-            onsets_s=onsets_s,
-            transpose=transpose,
-        )
+        sort_files(video, midi)
+        footage, log = Video(video), Log()
+        played = read_played(midi, track, log)
+        options = VideoOptions(calibration, offset_s, onsets_s, transpose)
+        watcher = Watcher(footage, options, log, progress=progress)
+        notes, given = played.notes, watcher.given(played)
         try:
-            sync, keyboard = line_up(footage, notes, given, log, progress)
+            sync, keyboard = watcher.line_up(notes, given)
         except SyncError:
             if not or_guess:
                 raise

@@ -13,7 +13,8 @@ from hands2midi.progress import Progress, silent
 from hands2midi.workflows.batch.jobs import RECEIPTS, Outcome, Recognition, Splitting
 from hands2midi.workflows.batch.pairing import Pair, pair_by_content, pair_by_name, take_names
 from hands2midi.workflows.batch.runners import Runner, runner
-from hands2midi.workflows.split.pipeline import OUTPUT_SUFFIXES, VIDEO_OPTIONS, split
+from hands2midi.workflows.split.outputs import OUTPUT_SUFFIXES
+from hands2midi.workflows.split.pipeline import VIDEO_OPTIONS, split
 
 SUMMARY_NAME = "summary.csv"
 _COLUMNS = (
@@ -57,7 +58,9 @@ def batch(
         make_folder(output / RECEIPTS)
         remove_drafts(output)
         searches = [
-            Recognition(v, midis, options.get("calibration"), output) for v in videos if midis
+            Recognition(v, midis, options.get("calibration"), options.get("track"), output)
+            for v in videos
+            if midis
         ]
         found = dict(
             zip(videos, _results(searches, run, "Pairing by content", progress), strict=False)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from hands2midi.media.files import write_bytes
+from hands2midi.midi.keyboard_part import TrackChoice
 from hands2midi.vision.keyboard.calibration import Calibration
 from hands2midi.vision.keyboard.rig import to_document
 from hands2midi.vision.sidecars import rig_beside, sync_beside
@@ -80,10 +81,14 @@ class Recognition:
     video: Path
     midis: list[Path]
     rig: Calibration | Path | None
+    track: TrackChoice
     folder: Path
 
     def _receipt(self) -> tuple[Path, str]:
-        identity = _identity([self.video, rig_beside(self.video), *self.midis], {"rig": self.rig})
+        identity = _identity(
+            [self.video, rig_beside(self.video), *self.midis],
+            {"rig": self.rig, "track": self.track},
+        )
         return self.folder / RECEIPTS / f"{self.video.name}.matches", identity
 
     def recall(self) -> dict[str, float] | None:
@@ -92,7 +97,7 @@ class Recognition:
 
     def __call__(self) -> dict[str, float]:
         receipt = self._receipt()
-        scores = recognise(self.video, self.midis, self.rig)
+        scores = recognise(self.video, self.midis, self.rig, self.track)
         _record(*receipt, scores)
         return scores
 
@@ -129,7 +134,7 @@ class Splitting:
         result = split(
             self.pair.video, self.pair.midi, outputs=paths.values(), report=report, **self.options
         )
-        alone = () if self.pair.video else ("No video matches it; hands were told from the music.",)
+        alone = () if self.pair.video else ("No video matches it; it was split without one.",)
         facts = result.report()
         outcome = self.outcome(
             **facts["hands"],

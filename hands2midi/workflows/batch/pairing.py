@@ -8,10 +8,12 @@ from pathlib import Path
 
 from hands2midi.errors import Hands2MidiError, InputError
 from hands2midi.media.video import Video
+from hands2midi.midi.keyboard_part import TrackChoice
 from hands2midi.vision.sidecars import rig_beside
 from hands2midi.vision.sync import verdict
 from hands2midi.vision.sync.alignment import match_scores
-from hands2midi.workflows.split.steps import Rig, calibration_for, read_notes
+from hands2midi.workflows.calibrate import Rig, calibration_for
+from hands2midi.workflows.split.steps import read_notes
 
 _VIDEOS = (
     ".mp4",
@@ -63,12 +65,14 @@ def pair_by_name(folder: Path) -> tuple[list[Pair], list[Path], list[Path]]:
     return pairs, [v for v in videos if v not in paired], [m for m in midis if m not in paired]
 
 
-def recognise(video: Path, midis: list[Path], rig: Rig | None) -> dict[str, float]:
+def recognise(
+    video: Path, midis: list[Path], rig: Rig | None, track: TrackChoice
+) -> dict[str, float]:
     """Score, by file name, the MIDI files that a video shows being played."""
     candidates = {}
     for midi in midis:
         with suppress(Hands2MidiError):  # It gets its own row, which says what is wrong with it.
-            candidates[midi.name] = read_notes(midi)
+            candidates[midi.name] = read_notes(midi, track=track)
     footage = Video(video)
     rig = rig or (rig_beside(video) if rig_beside(video).exists() else None)
     return match_scores(footage, candidates, calibration_for(footage, rig))

@@ -63,7 +63,7 @@ def chords(
     if path is None or holds_notes(path):
         if motion is not None:
             raise InputError(f"{motion} can only be lined up with a recording, not with notes.")
-        played = Source.read(source)
+        played = Source.read(source, keyboard=False)
         strums_s = played.notes.onset
         cuts_s = np.arange(0, strums_s[-1] + 0.01, window_s) if window_s else strums_s
         found = chords_of_notes(played.notes, cuts_s)

@@ -1,9 +1,15 @@
 """What a split found, as data, as a report and in words."""
 
+import time
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
+from hands2midi.attribution.fusion import MUSIC, USER
 from hands2midi.notes import LEFT, NO_HAND, RIGHT, Notes
 from hands2midi.results import Result, counted
 from hands2midi.vision.keyboard import rig
@@ -13,6 +19,21 @@ from hands2midi.vision.tracking.tracks import Tracks
 
 REPORT_VERSION = 1
 HAND_NAMES = {RIGHT: "right", LEFT: "left", NO_HAND: "unassigned"}
+
+
+@dataclass(slots=True)
+class Log:
+    """What a job has to tell besides its result."""
+
+    warnings: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    timings_s: dict[str, float] = field(default_factory=dict)
+
+    @contextmanager
+    def timing(self, step: str) -> Iterator[None]:
+        began = time.perf_counter()
+        yield
+        self.timings_s[step] = round(time.perf_counter() - began, 3)
 
 
 def describe_sync(sync: Sync) -> str:
@@ -63,12 +84,34 @@ class Split(Result):
     def summary(self) -> str:
         """A few plain lines, without the warnings."""
         hands = Counter(self.notes.hand.tolist())
+        shares = f"{hands[RIGHT]:,} right hand, {hands[LEFT]:,} left hand"
+        if hands[NO_HAND]:
+            shares += f", {hands[NO_HAND]:,} unassigned"
+        doubtful = self.notes.doubtful.sum()
         lines = [
-            f"{counted(len(self.notes), 'note')}: "
-            + f"{hands[RIGHT]:,} right hand, {hands[LEFT]:,} left hand"
-            + f", {hands[NO_HAND]:,} unassigned" * bool(hands[NO_HAND])
-            + f"; {self.notes.doubtful.sum():,} doubtful.",
-            describe_sync(self.sync) if self.sync else "No video: hands were told from the music.",
+            f"{counted(len(self.notes), 'note')}: {shares}; {doubtful:,} doubtful.",
+            describe_sync(self.sync) if self.sync else self._without_video(),
             Result.summary(self),
         ]
         return "\n".join(filter(None, lines))
+
+    def _without_video(self) -> str:
+        if not (stated := int((~np.isin(self.notes.stage, (MUSIC, USER))).sum())):
+            return "No video: hands were told from the music."
+        return (
+            f"No video: kept the stated hands of {counted(stated, 'note')}. "
+            "--guess-hands tells them from the music."
+        )
+
+
+def split_result(notes: Notes, tracks: Tracks | None, log: Log) -> Split:
+    """Gather what a split found, before any file is written."""
+    return Split(
+        notes=notes,
+        sync=tracks.sync if tracks else None,
+        calibration=tracks.calibration if tracks else None,
+        tracks=tracks,
+        warnings=tuple(log.warnings),
+        remarks=tuple(log.remarks),
+        timings_s=log.timings_s,
+    )

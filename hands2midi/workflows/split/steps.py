@@ -5,77 +5,29 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from hands2midi.arrays import Image
 from hands2midi.attribution.corrections import corrected
-from hands2midi.attribution.fusion import fused, staged
+from hands2midi.attribution.fusion import fused, staged, with_stated
 from hands2midi.attribution.stages import weigh_picture
-from hands2midi.errors import CalibrationError, InputError
+from hands2midi.errors import InputError
 from hands2midi.fingering.piano.seen import seen_fingers
-from hands2midi.media.files import PathLike, check_outputs
-from hands2midi.media.images import IMAGE_SUFFIXES, read_image
+from hands2midi.media.files import PathLike
 from hands2midi.media.video import Video
-from hands2midi.midi.performance import read_performance
+from hands2midi.midi.keyboard_part import TrackChoice, read_part
 from hands2midi.notes import NO_HAND, Notes
 from hands2midi.progress import Progress, silent
 from hands2midi.vision.keyboard.calibration import Calibration
-from hands2midi.vision.keyboard.detection import WORKING_PX, find_keyboard, find_keyboard_in_stills
-from hands2midi.vision.keyboard.rig import fitted_to, read_rig, write_rig
 from hands2midi.vision.sync.alignment import fit_sync
 from hands2midi.vision.sync.clock import Sync
 from hands2midi.vision.tracking.tracker import track_hands
 from hands2midi.vision.tracking.tracks import Tracks
+from hands2midi.workflows.calibrate import Rig, calibration_for
 
 Method: TypeAlias = Literal["fused", "staged"]
-# A calibration, or the path of a rig file.
-Rig: TypeAlias = Calibration | PathLike
 
 
-def read_notes(path: PathLike) -> Notes:
-    """Read a MIDI file or a notes CSV."""
-    return read_performance(Path(path)).notes
-
-
-def calibrate(source: PathLike, *, output: PathLike | None = None) -> Calibration:
-    """Find the keyboard in a video or a still picture, and save the rig file if asked to."""
-    return survey(Path(source), None if output is None else Path(output))[0]
-
-
-def survey(source: Path, output: Path | None) -> tuple[Calibration, Image]:
-    """Like `calibrate`, and also return a typical picture."""
-    check_outputs([output] if output else [], inputs=[source])
-    if source.suffix.lower() in IMAGE_SUFFIXES:
-        picture = read_image(source)
-        calibration = _required(find_keyboard(picture), source)
-    else:
-        calibration, picture = _survey_video(Video(source))
-    if output:
-        write_rig(output, calibration)
-    return calibration, picture
-
-
-def _survey_video(video: Video) -> tuple[Calibration, Image]:
-    stills = [frame.rgb(longest=WORKING_PX) for frame in video.stills]
-    found = _required(find_keyboard_in_stills(stills), video.path)
-    stills.sort(key=lambda still: still[::16, ::16].mean())
-    return found.resized(video.size), stills[len(stills) // 2]
-
-
-def _required(found: Calibration | None, source: Path) -> Calibration:
-    if found is None:
-        raise CalibrationError(
-            f"No keyboard was found in {source}. Film from above with at least two octaves in "
-            "view, or mark the keys yourself with hands2midi calibrate."
-        )
-    return found
-
-
-def calibration_for(video: Video, rig: Rig | None) -> Calibration:
-    """Scale the given rig to the video, or find the keyboard if none is given."""
-    if rig is None:
-        return _survey_video(video)[0]
-    if isinstance(rig, Calibration):
-        return fitted_to(rig, video.size, name="The calibration")
-    return read_rig(Path(rig), video.size)
+def read_notes(path: PathLike, *, track: TrackChoice = None) -> Notes:
+    """Read a notes CSV, or the keyboard's part of a MIDI file, with any hands that it states."""
+    return read_part(Path(path), track).notes
 
 
 def synchronise(
@@ -108,26 +60,29 @@ def attribute(
     *,
     method: Method = "fused",
     corrections: Notes | None = None,
+    keep_hands: bool = False,
 ) -> Notes:
     """Fill in hand, confidence and stage, from the music and any tracks; and from those, fingers.
 
-    The hands and fingers in `corrections` are kept, and the notes around them follow.
+    The hands and fingers in `corrections` are kept, and the notes around them follow. With
+    `keep_hands`, so are the hands that the notes have already.
     """
     check_method(method, has_video=tracks is not None)
     fixed = corrected(notes, corrections)
+    kept = (fixed.hand == NO_HAND) & (notes.hand != NO_HAND) & keep_hands
+    known = np.where(kept, notes.hand, fixed.hand)
     if tracks is None:
-        told = fused(notes, None, fixed.hand)
+        told = with_stated(fused(notes, None, known), notes, kept)
         same_hand = (notes.hand == NO_HAND) | (notes.hand == told.hand)
-        return told.with_columns(
-            finger=np.where(fixed.finger, fixed.finger, notes.finger * same_hand)
-        )
+        stated_finger = np.where(same_hand, notes.finger, 0)
+        return told.with_columns(finger=np.where(fixed.finger, fixed.finger, stated_finger))
     sync = tracks.sync
     picture = weigh_picture(tracks, sync.to_video(notes.onset), notes.pitch + sync.transpose)
     if method == "staged":
-        told = staged(fixed, picture, fixed.hand)
+        told = staged(fixed, picture, known)
     else:
-        told = fused(fixed, picture, fixed.hand, transpose=sync.transpose)
-    return told.with_columns(finger=seen_fingers(told, tracks))
+        told = fused(fixed, picture, known, transpose=sync.transpose)
+    return with_stated(told, notes, kept).with_columns(finger=seen_fingers(told, tracks))
 
 
 def check_method(method: str, *, has_video: bool) -> None:

@@ -1,9 +1,8 @@
 """From a video to hand tracks: calibrate, sync and track, or recall an earlier run."""
 
-import time
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from hands2midi.media.video import Video
 from hands2midi.midi.parts import sustain_s
 from hands2midi.midi.performance import Performance, performance_of
 from hands2midi.notes import Notes, pitch_name
-from hands2midi.progress import Progress
+from hands2midi.progress import Progress, silent
 from hands2midi.vision.keyboard import rig
 from hands2midi.vision.keyboard.advice import shot_advice, shows_wrists
 from hands2midi.vision.keyboard.calibration import Calibration
@@ -24,23 +23,18 @@ from hands2midi.vision.sync.alignment import fit_sync
 from hands2midi.vision.sync.clock import Sync, read_sync
 from hands2midi.vision.tracking.tracker import track_hands
 from hands2midi.vision.tracking.tracks import Tracks
+from hands2midi.workflows.calibrate import Rig, calibration_for
 from hands2midi.workflows.split import cache
-from hands2midi.workflows.split.steps import Rig, calibration_for
+from hands2midi.workflows.split.result import Log
 
 
-@dataclass(slots=True)
-class Log:
-    """What a job has to tell besides its result."""
+class VideoOptions(NamedTuple):
+    """What the user says about how a video and its notes fit together."""
 
-    warnings: list[str] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)
-    timings_s: dict[str, float] = field(default_factory=dict)
-
-    @contextmanager
-    def timing(self, step: str) -> Iterator[None]:
-        began = time.perf_counter()
-        yield
-        self.timings_s[step] = round(time.perf_counter() - began, 3)
+    calibration: Rig | None = None
+    offset_s: float | None = None
+    onsets_s: tuple[float, float] | None = None
+    transpose: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,97 +46,102 @@ class Given:
     transpose: int | None
 
 
-def gather_given(
-    video: Video,
-    notes: Notes,
-    log: Log,
-    *,
-    calibration: Rig | None,
-    offset_s: float | None,
-    onsets_s: tuple[float, float] | None,
-    transpose: int | None,
-) -> Given:
-    """Take the options, and where there are none, what was saved beside the video."""
-    if offset_s is not None and onsets_s is not None:
-        raise InputError("Give either the offset or the two onsets, not both.")
-    if calibration is None and (saved := rig_beside(video.path)).exists():
-        calibration = saved
-        log.remarks.append(f"Used the calibration saved in {saved}.")
-    sync = None
-    if offset_s is not None:
-        sync = Sync(offset_s)
-    elif onsets_s is not None:
-        sync = Sync.from_onsets(notes, *onsets_s)
-    elif (saved := sync_beside(video.path)).exists():
-        if (sync := read_sync(saved, notes)) is None:
-            log.warnings.append(f"{saved} was saved for other notes, and was not used.")
+@dataclass(frozen=True, slots=True)
+class Watcher:
+    """Watches one video, and tells the log what it used and what it missed."""
+
+    video: Video
+    options: VideoOptions
+    log: Log
+    cached: bool = False
+    progress: Progress = silent
+
+    def given(self, played: Performance) -> Given:
+        """Take the options, and where there are none, what was saved beside the video."""
+        video, notes = self.video, played.notes
+        calibration, offset_s, onsets_s, transpose = self.options
+        if offset_s is not None and onsets_s is not None:
+            raise InputError("Give either the offset or the two onsets, not both.")
+        if calibration is None and (saved := rig_beside(video.path)).exists():
+            calibration = saved
+            self.log.remarks.append(f"Used the calibration saved in {saved}.")
+        sync: Sync | None
+        if offset_s is not None:
+            sync = Sync(offset_s)
+        elif onsets_s is not None:
+            sync = Sync.from_onsets(notes, *onsets_s)
+        elif (sync := self._saved_sync(played)) and transpose is None:
+            transpose = sync.transpose
+        if sync is not None and not _within(sync.to_video(notes.onset), video.duration_s).any():
+            raise SyncError(
+                f"With the given sync no note falls within {video.path}, which lasts "
+                f"{video.duration_s:.0f} seconds. The offset is the video time of MIDI time 0."
+            )
+        keyboard = None if calibration is None else calibration_for(video, calibration)
+        return Given(keyboard, sync, transpose)
+
+    def _saved_sync(self, played: Performance) -> Sync | None:
+        """A sync that was saved for the part that was taken, or for all parts together."""
+        if not (saved := sync_beside(self.video.path)).exists():
+            return None
+        sync = read_sync(saved, played.notes) or read_sync(saved, played.whole or played.notes)
+        if sync is None:
+            self.log.warnings.append(f"{saved} was saved for other notes, and was not used.")
         else:
-            transpose = sync.transpose if transpose is None else transpose
-            log.remarks.append(f"Used the sync saved in {saved}.")
-    if sync is not None and not _within(sync.to_video(notes.onset), video.duration_s).any():
-        raise SyncError(
-            f"With the given sync no note falls within {video.path}, which lasts "
-            f"{video.duration_s:.0f} seconds. The offset is the video time of MIDI time 0."
-        )
-    return Given(
-        None if calibration is None else calibration_for(video, calibration), sync, transpose
-    )
+            self.log.remarks.append(f"Used the sync saved in {saved}.")
+        return sync
+
+    def line_up(self, notes: Notes, given: Given) -> tuple[Sync, Calibration]:
+        """Find whatever of the calibration and the sync is not given."""
+        with self.log.timing("calibrate"):
+            self.progress("Finding the keyboard", 0)
+            keyboard = calibration_for(self.video, given.calibration)
+        with self.log.timing("sync"):
+            return fit_sync(
+                self.video,
+                notes,
+                keyboard,
+                given=given.sync,
+                transpose=given.transpose,
+                progress=self.progress,
+            )
+
+    def watch(self, played: Performance) -> Tracks:
+        """Return the tracks of a take."""
+        return self._tracks(played.notes, self.given(played))
+
+    def watch_heard(self, heard: Performance) -> tuple[Performance, Tracks]:
+        """Track a take whose notes come from its own sound, and mend them by what the hands did."""
+        notes, given = heard.notes, self.given(heard)
+        given = replace(given, transpose=given.transpose or 0)
+        try:
+            tracks = self._tracks(notes, given)
+        except SyncError:  # Too few notes to measure how far the picture lags.
+            tracks = self._tracks(notes, replace(given, sync=Sync(0, method="sound")))
+        pitch, kept = vetted(notes, tracks)
+        for what, rows in (("Left out", ~kept), ("Moved by an octave", pitch != notes.pitch)):
+            if rows.any():
+                changed = zip(notes.pitch[rows], notes.onset[rows], strict=True)
+                listed = ", ".join(f"{pitch_name(p)} at {onset:.2f}" for p, onset in changed)
+                self.log.warnings.append(f"{what}, as no hand was near: {listed} seconds.")
+        return performance_of(notes.with_columns(pitch=pitch)[kept], sustain_s(heard)), tracks
+
+    def _tracks(self, notes: Notes, given: Given) -> Tracks:
+        rig_settings = given.calibration and rig.to_document(given.calibration)
+        entry = cache.entry_for(self.video.path, notes, rig_settings, given.sync, given.transpose)
+        tracks = cache.load(entry) if self.cached else None
+        if tracks is None:
+            sync, keyboard = self.line_up(notes, given)
+            with self.log.timing("track"):
+                tracks = track_hands(self.video, notes, keyboard, sync, progress=self.progress)
+            if self.cached:
+                cache.store(entry, tracks)
+        self.log.warnings.extend(_warnings(self.video, notes, tracks))
+        return tracks
 
 
 def _within(video_s: Floats, end_s: float) -> Bools:
     return (video_s > -0.1) & (video_s < end_s + 0.3)
-
-
-def line_up(
-    video: Video, notes: Notes, given: Given, log: Log, progress: Progress
-) -> tuple[Sync, Calibration]:
-    """Find whatever of the calibration and the sync is not given."""
-    with log.timing("calibrate"):
-        progress("Finding the keyboard", 0)
-        keyboard = calibration_for(video, given.calibration)
-    with log.timing("sync"):
-        return fit_sync(
-            video, notes, keyboard, given=given.sync, transpose=given.transpose, progress=progress
-        )
-
-
-def watch(
-    video: Video, notes: Notes, given: Given, log: Log, *, cached: bool, progress: Progress
-) -> Tracks:
-    """Return the tracks of a take."""
-    rig_settings = given.calibration and rig.to_document(given.calibration)
-    entry = cache.entry_for(video.path, notes, rig_settings, given.sync, given.transpose)
-    tracks = cache.load(entry) if cached else None
-    if tracks is None:
-        sync, keyboard = line_up(video, notes, given, log, progress)
-        with log.timing("track"):
-            tracks = track_hands(video, notes, keyboard, sync, progress=progress)
-        if cached:
-            cache.store(entry, tracks)
-    log.warnings += _warnings(video, notes, tracks)
-    return tracks
-
-
-def watch_heard(
-    video: Video, heard: Performance, given: Given, log: Log, *, cached: bool, progress: Progress
-) -> tuple[Performance, Tracks]:
-    """Track a take whose notes come from its own sound, and mend them by what the hands did."""
-    notes, given = heard.notes, replace(given, transpose=given.transpose or 0)
-    try:
-        tracks = watch(video, notes, given, log, cached=cached, progress=progress)
-    except SyncError:  # Too few notes to measure how far the picture lags.
-        given = replace(given, sync=Sync(0, method="sound"))
-        tracks = watch(video, notes, given, log, cached=cached, progress=progress)
-    pitch, kept = vetted(notes, tracks)
-    for what, rows in (("Left out", ~kept), ("Moved by an octave", pitch != notes.pitch)):
-        listed = (
-            f"{pitch_name(p)} at {t:.2f}"
-            for p, t in zip(notes.pitch[rows], notes.onset[rows], strict=True)
-        )
-        log.warnings += [f"{what}, as no hand was near: {', '.join(listed)} seconds."] * int(
-            rows.any()
-        )
-    return performance_of(notes.with_columns(pitch=pitch)[kept], sustain_s(heard)), tracks
 
 
 def _warnings(video: Video, notes: Notes, tracks: Tracks) -> Iterator[str]:

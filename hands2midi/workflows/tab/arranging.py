@@ -15,11 +15,12 @@ from hands2midi.fingering.fretted.playable_chords import Change
 from hands2midi.fingering.fretted.states import Repertoire
 from hands2midi.fingering.profile import profile_files, read_profile
 from hands2midi.media.files import Outputs, PathLike, check_outputs, output_paths, write_all
+from hands2midi.midi.keyboard_part import TrackChoice
 from hands2midi.midi.pitch_wheel import bends
 from hands2midi.notation.options import Notation
 from hands2midi.notes import LEFT, Notes, pitch_name
 from hands2midi.results import Result, counted
-from hands2midi.sources import NotesSource, Source
+from hands2midi.sources import NotesSource, Side, Source
 from hands2midi.workflows.tab.files import TAB_SUFFIXES, Page, tab_files
 
 _SAID = {
@@ -50,8 +51,8 @@ def tab(
     outputs: Outputs = (),
     instrument: Instrument | str = "guitar",
     profile: PathLike = "medium",
-    hand: Literal["left", "right"] | None = None,
-    track: int | None = None,
+    hand: Side | None = None,
+    track: TrackChoice = None,
     transpose: int | Literal["auto"] = 0,
     unplayable: Literal["octave", "thin"] = "octave",
     tapping: bool = False,
@@ -71,7 +72,8 @@ def tab(
     if not 0 <= alternatives <= (20 if solver == "genetic" else 0) or seed < 0:
         raise InputError("Up to 20 alternatives need the genetic solver, and a seed from 0 up.")
     page, neck = Page(notation or Notation(), style, width), neck_of(instrument)
-    source, repertoire = Source.read(notes), repertoire_of(neck, profile)
+    source = Source.read(notes, track=track, keyboard=False)
+    repertoire = repertoire_of(neck, profile)
     inputs = [*source.inputs, *profile_files(profile)]
     paths = output_paths(outputs, TAB_SUFFIXES, inputs=inputs)
     plan = [
@@ -80,7 +82,7 @@ def tab(
     ]
     written: list[Path] = [path for own in plan for path in own]
     check_outputs(written, inputs=inputs)
-    source, transpose = transposed(source.part(hand=hand, track=track), neck, transpose)
+    source, transpose = transposed(source.only_hand(hand), neck, transpose)
     found = arranged(
         source,
         repertoire,

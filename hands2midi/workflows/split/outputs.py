@@ -1,0 +1,93 @@
+"""The files that a split writes: checked before the work starts, and written all or none."""
+
+import os
+from collections.abc import Iterable
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from hands2midi.engraving.formats import SCORE_SUFFIXES, score_files
+from hands2midi.errors import OutputError
+from hands2midi.media.encoding import VIDEO_SUFFIXES
+from hands2midi.media.files import Outputs, PathLike, check_outputs, output_paths, replacing
+from hands2midi.media.tables import notes_csv
+from hands2midi.media.text import json_bytes
+from hands2midi.media.video import Video
+from hands2midi.midi.layouts import Layout, split_midi
+from hands2midi.midi.performance import MIDI_SUFFIXES, Performance
+from hands2midi.notation.options import Notation
+from hands2midi.notes import NO_HAND
+from hands2midi.progress import Progress
+from hands2midi.rendering.overlay import write_overlay
+from hands2midi.sources import Source
+from hands2midi.workflows.score import describe, piano_score, too_low
+from hands2midi.workflows.split.result import HAND_NAMES, Log, Split
+
+OUTPUT_SUFFIXES = (*MIDI_SUFFIXES, ".csv", *SCORE_SUFFIXES, *VIDEO_SUFFIXES)
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    """Each file to write, with the one hand that it is limited to, if any."""
+
+    files: list[tuple[Path, str | None]]
+    reports: list[Path]
+    layout: Layout
+
+    @classmethod
+    def of(
+        cls, outputs: Outputs, report: PathLike | None, layout: Layout, *, file_per_hand: bool
+    ) -> Self:
+        files: list[tuple[Path, str | None]] = []
+        for path in output_paths(outputs, OUTPUT_SUFFIXES, inputs=[]):
+            files.append((path, None))
+            if file_per_hand and path.suffix.lower() in MIDI_SUFFIXES:
+                for hand, name in HAND_NAMES.items():
+                    files.append((path.with_stem(f"{path.stem}-{name}"), hand))
+        return cls(files, [Path(report)] if report else [], layout)
+
+    def check(self, inputs: Iterable[object], *, has_video: bool) -> None:
+        """Refuse files that cannot be written, or that are among the `inputs` that are paths."""
+        paths = [path for path, _ in self.files]
+        for path in paths:
+            if path.suffix.lower() in VIDEO_SUFFIXES and not has_video:
+                raise OutputError(
+                    f"{path} is an overlay, which is drawn on the video. Give the video too."
+                )
+        sources = [Path(each) for each in inputs if isinstance(each, str | os.PathLike)]
+        check_outputs([*paths, *self.reports], inputs=sources)
+
+    def engrave(self, source: Source, notation: Notation, log: Log) -> dict[str, bytes]:
+        """The content of each score format that is wanted."""
+        if not (suffixes := {path.suffix.lower() for path, _ in self.files} & {*SCORE_SUFFIXES}):
+            return {}
+        with log.timing("score"):
+            written, timing = piano_score(source.with_hands(), notation)
+            log.remarks += describe(written, timing, notation)
+            log.warnings += too_low(source)
+            return score_files(written, notation, suffixes)
+
+    def write(
+        self,
+        result: Split,
+        performance: Performance,
+        scores: dict[str, bytes],
+        video: Video | None,
+        progress: Progress,
+    ) -> tuple[Path, ...]:
+        """Write the files, and return their paths."""
+        notes = result.notes
+        files = [(p, only) for p, only in self.files if only != NO_HAND or NO_HAND in notes.hand]
+        with ExitStack() as drafts:
+            for path, only in files:
+                draft, suffix = drafts.enter_context(replacing(path)), path.suffix.lower()
+                if video and result.tracks and suffix in VIDEO_SUFFIXES:
+                    write_overlay(draft, video, notes, result.tracks, progress)
+                elif suffix in MIDI_SUFFIXES:
+                    draft.write_bytes(split_midi(performance, notes.hand, self.layout, only=only))
+                else:
+                    draft.write_bytes(scores.get(suffix) or notes_csv(notes))
+            for path in self.reports:
+                drafts.enter_context(replacing(path)).write_bytes(json_bytes(result.report()))
+        return (*(path for path, _ in files), *self.reports)
