@@ -72,7 +72,12 @@ def replacing(path: Path) -> Iterator[Path]:
             os.fsync(file.fileno())
         draft.replace(path)
     except OSError as error:
-        raise OutputError(f"{path} cannot be written: {error.strerror or error}.") from error
+        # Windows refuses to replace a file that a viewer or a spreadsheet holds open.
+        in_use = isinstance(error, PermissionError) and path.exists()
+        remedy = " If another program has it open, close it there." if in_use else ""
+        raise OutputError(
+            f"{path} cannot be written: {error.strerror or error}.{remedy}"
+        ) from error
     finally:
         with suppress(OSError):
             draft.unlink()
@@ -81,7 +86,8 @@ def replacing(path: Path) -> Iterator[Path]:
 def remove_drafts(folder: Path) -> None:
     """Clear away what a killed run left half-written."""
     for draft in folder.glob(f"{_DRAFT}*"):
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()
 
 
 def make_folder(folder: Path) -> None:

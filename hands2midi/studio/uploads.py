@@ -5,6 +5,7 @@ import secrets
 import shutil
 import tempfile
 from collections.abc import AsyncIterator, Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +14,29 @@ from hands2midi.media.files import make_folder, read_bytes, replacing
 from hands2midi.midi.performance import holds_notes
 
 MOST_UPLOAD_BYTES = 16 * 2**30
+_FORBIDDEN = re.compile(r'[\x00-\x1f/\\:*?"<>|]')
+# Windows takes these for devices, whatever extension follows.
+_DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\.|$)", re.I)
+# Marks an upload that could not be deleted yet: Windows keeps a file while it is open.
+_FORGOTTEN = ".forgotten"
 
 
 def plain_name(name: str) -> str:
     """A file name that is harmless on every system, and stays in its folder."""
-    path = Path(re.sub(r'[\x00-\x1f/\\:*?"|]', "_", name).strip(". ") or "file")
-    return path.stem.encode(errors="replace")[:150].decode(errors="ignore") + path.suffix[:12]
+    path = Path(_FORBIDDEN.sub("_", name).strip(". ") or "file")
+    name = (_shortened(path.stem, 150) + _shortened(path.suffix, 12)).rstrip(". ")
+    return f"_{name}" if _DEVICE.match(name) else name
+
+
+def _shortened(text: str, most_bytes: int) -> str:
+    return text.encode(errors="replace").replace(b"?", b"_")[:most_bytes].decode(errors="ignore")
+
+
+def _delete(folder: Path) -> None:
+    """Delete an upload now or, if it is in use, at the next start."""
+    shutil.rmtree(folder, ignore_errors=True)
+    with suppress(FileNotFoundError):
+        (folder / _FORGOTTEN).touch()
 
 
 class Shelf:
@@ -27,12 +45,17 @@ class Shelf:
     def __init__(self, folder: Path, opened: Iterable[Path]) -> None:
         self.folder, self._uploads = folder, folder / "uploads"
         make_folder(self._uploads)
-        earlier = sorted(self._uploads.glob("*/[!.]*"), key=lambda path: path.stat().st_mtime)
+        for mark in list(self._uploads.glob(f"*/{_FORGOTTEN}")):
+            _delete(mark.parent)
+        kept = [p for p in self._uploads.glob("*/[!.]*") if not p.with_name(_FORGOTTEN).exists()]
+        earlier = sorted(kept, key=lambda path: path.stat().st_mtime)
         self._inputs = {secrets.token_hex(6): path for path in earlier if path.stat().st_size}
         for path in opened:
             read_bytes(path, limit=1)
             self._inputs[secrets.token_hex(6)] = path.resolve()
-        self._scratch = tempfile.TemporaryDirectory(dir=folder, prefix="downloads-")
+        self._scratch = tempfile.TemporaryDirectory(
+            dir=folder, prefix="downloads-", ignore_cleanup_errors=True
+        )
         self.downloads: dict[str, Path] = {}
 
     def listing(self) -> list[dict[str, Any]]:
@@ -70,7 +93,7 @@ class Shelf:
     def forget(self, key: str) -> None:
         """Delete an upload. A file that was opened where it lies is only closed."""
         if self._uploads in self.path(key).parents:
-            shutil.rmtree(self.path(key).parent)
+            _delete(self.path(key).parent)
         del self._inputs[key]
 
     def new_download(self, name: str) -> tuple[str, Path]:
