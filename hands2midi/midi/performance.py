@@ -204,31 +204,39 @@ def _spell_out_all_off(file: Smf) -> Smf:
     return replace(file, tracks=tracks)
 
 
+def _stuck_strikes(file: Smf, channels: set[int]) -> set[Place]:
+    """The strikes that are left over when each release answers the latest strike of its key."""
+    down: dict[tuple[int, int], list[Place]] = defaultdict(list)
+    for place, (_, data) in in_time_order(file):
+        if smf.is_strike(data) and data[0] & 15 in channels:
+            down[data[0] & 15, data[1]].append(place)
+        elif smf.is_release(data) and (strikes := down[data[0] & 15, data[1]]):
+            strikes.pop()
+    return {place for strikes in down.values() for place in strikes}
+
+
 def _release_stuck_keys(file: Smf, channels: set[int], repairs: Counter[str]) -> Smf:
     """Add each missing release where its key is struck again, or else at the end of the file."""
-    strokes, _ = _pair(file, channels)
-    stuck = (file.tracks[s.strike[0]][s.strike[1]].data for s in strokes if s.release_tick is None)
-    missing = Counter((data[0] & 15, data[1]) for data in stuck)
-    if not missing:
+    if not (stuck := _stuck_strikes(file, channels)):
         return file
-    repairs["ended a note that was never released"] += missing.total()
+    repairs["ended a note that was never released"] += len(stuck)
     tracks: list[list[Event]] = [[] for _ in file.tracks]
-    down: dict[tuple[int, int], list[int]] = defaultdict(list)
+    # By channel and pitch: the track whose note is stuck.
+    holders: dict[tuple[int, int], int] = {}
     end_tick = file.end_tick
-    for (track, _), event in in_time_order(file):
-        data = event.data
-        if data[0] & 0xF0 in (NOTE_ON, NOTE_OFF) and missing[key := (data[0] & 15, data[1])]:
-            if down[key]:
-                holder = down[key].pop()
-                if smf.is_strike(data):
-                    tracks[holder].append(_release(event.tick, *key))
-                    missing[key] -= 1
-            if smf.is_strike(data):
-                down[key].append(track)
-                end_tick = max(end_tick, event.tick + file.ticks_per_beat)
-        tracks[track].append(event)
-    for key in +missing:
-        tracks[down[key][0]].append(_release(end_tick, *key))
+    for place, event in in_time_order(file):
+        if smf.is_strike(event.data):
+            if (key := (event.data[0] & 15, event.data[1])) in holders:
+                tracks[holders.pop(key)].append(_release(event.tick, *key))
+            if place in stuck:
+                holders[key] = place[0]
+        tracks[place[0]].append(event)
+    for track, index in stuck:
+        tick, data = file.tracks[track][index]
+        if (data[0] & 15, data[1]) in holders:
+            end_tick = max(end_tick, tick + file.ticks_per_beat)
+    for key, track in holders.items():
+        tracks[track].append(_release(end_tick, *key))
     return replace(file, tracks=tracks, end_tick=end_tick)
 
 

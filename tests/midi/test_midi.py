@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import mido
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from pieces import CROSSING, on_channels, save_midi, struck
 
@@ -214,6 +214,21 @@ def test_splitting_changes_nothing_but_channels_and_tracks(content, random, layo
     ]
     assert Counter(note[1:] for note in struck(result)) == Counter(channels)
     assert [note[0] for note in struck(result)] == pytest.approx(notes.onset, abs=2e-4)
+
+
+@given(st.lists(st.lists(st.tuples(st.integers(0, 2), st.booleans())), min_size=1, max_size=2))
+@example([[(1, True), (1, True), (1, False), (1, False), (1, True)]])
+def test_strikes_and_releases_in_any_order_give_every_note_an_end(content):
+    tracks = [
+        mido.MidiTrack(mido.Message("note_on", velocity=64 * down, time=t) for t, down in track)
+        for track in content
+    ]
+    mido.MidiFile(tracks=tracks).save(file=(data := io.BytesIO()))
+
+    notes = parse_performance(data.getvalue(), name="").notes
+
+    assert len(notes) == sum(down for track in content for _, down in track)
+    assert (notes.offset >= notes.onset).all()
 
 
 @settings(max_examples=600)
