@@ -93,7 +93,7 @@ def against_decoding(loop: Loop) -> None:
     video, midi, notes = loop.repeated(200)
     began = time.perf_counter()
     with av.open(str(video)) as container:
-        container.streams.video[0].thread_type = "AUTO"
+        container.streams.video[0].codec_context.thread_type = "AUTO"
         frames = sum(1 for _ in container.decode(video=0))
     bare_s = time.perf_counter() - began
     share = bare_s / loop.split(video, midi, notes)

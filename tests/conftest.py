@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -76,7 +77,8 @@ def ffmpeg(program):
 @pytest.fixture
 def cli(tmp_path):
     def run(*words, **environment):
-        command = [sys.executable, "-m", "hands2midi", *map(str, words)]
+        shown = ("-W", "default::DeprecationWarning")
+        command = [sys.executable, *shown, "-m", "hands2midi", *map(str, words)]
         done = subprocess.run(
             command,
             cwd=tmp_path,
@@ -85,6 +87,7 @@ def cli(tmp_path):
             encoding="utf-8",
         )
         assert "Traceback" not in done.stderr
+        assert not re.search(r"hands2midi\S*\.py:\d+: \w*Deprecat", done.stderr)
         return done
 
     return run

@@ -35,8 +35,9 @@ def write_video(
             picture: Any = container.add_stream(
                 "h264", Fraction(fps).limit_denominator(1001), options
             )
-            picture.width, picture.height, picture.pix_fmt = width, height, "yuv420p"
-            picture.codec_context.time_base = Fraction(1, _TICKS_PER_S)
+            codec = picture.codec_context
+            codec.width, codec.height, codec.pix_fmt = width, height, "yuv420p"
+            codec.time_base = Fraction(1, _TICKS_PER_S)
             track = None if sound is None else container.add_stream("aac", SOUND_HZ)
             blocks = _timed_sound(sound or ())
             heard_s = 0.0

@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from hands2midi.arrays import Floats, Image
+from hands2midi.media import hdr
 
 _PLANAR = {f"yuv{j}{layout}p" for j in ("", "j") for layout in (420, 422, 444)}
 _PLANAR_10_BIT = {f"yuv{layout}p10le" for layout in (420, 422, 444)}
@@ -16,12 +17,18 @@ _FULL_RANGE = 2
 
 
 class Frame:
-    """A decoded picture. Coordinates are displayed pixels: upright, and square."""
+    """A decoded picture. Coordinates are displayed pixels: upright, and square.
 
-    def __init__(self, decoded: Any, time_s: float, to_stored: Floats, size: tuple[int, int]):
+    `transfer` is FFmpeg's number for the curve from signal to light.
+    """
+
+    def __init__(
+        self, decoded: Any, time_s: float, to_stored: Floats, size: tuple[int, int], transfer: int
+    ) -> None:
         self.time_s = time_s
         self.size = size
         self._decoded = decoded
+        self._transfer = transfer
         self._to_stored = to_stored
 
     @cached_property
@@ -60,7 +67,10 @@ class Frame:
             ]
         ) * ([1, 1, 1] if full else [255 / 219, 255 / 224, 255 / 224])
         matrix = np.column_stack([mix, -mix @ [0 if full else 16, 128, 128]])
-        return cv2.transform(cv2.merge([_eight_bit(plane) for plane in planes]), matrix)
+        rgb = cv2.transform(cv2.merge([_eight_bit(plane) for plane in planes]), matrix)
+        if self._transfer in hdr.TRANSFERS:
+            return hdr.tone_mapped(rgb, self._transfer)
+        return rgb
 
     def crop(self, to_displayed: Floats, size: tuple[int, int]) -> Image:
         """Cut out an RGB picture; the 3-by-3 affine matrix maps its pixels to displayed ones."""
@@ -82,7 +92,10 @@ class Frame:
     def sample_luma(self, points: Floats) -> Image:
         """Return the brightness at a grid of points, with black at 0."""
         luma = _eight_bit(_remap(*self._planes[0], points))
-        return luma if self._full_range else np.maximum(luma, 16) - 16
+        luma = luma if self._full_range else np.maximum(luma, 16) - 16
+        if self._transfer in hdr.TRANSFERS:
+            return hdr.tone_mapped_grey(luma, self._transfer, 255 if self._full_range else 219)
+        return luma
 
     def rgb(self, *, longest: int | None = None) -> Image:
         """Return the whole picture, reduced if a side exceeds `longest` pixels."""

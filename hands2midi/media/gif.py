@@ -19,8 +19,10 @@ def write_gif(path: Path, frames: Iterable[Image], *, fps: int, samples: Sequenc
     palette[: len(listed), 1:] = listed
     with av.open(f"file:{path}", "w") as container:
         stream: Any = container.add_stream("gif", fps)
-        stream.height, stream.width = (side // 2 for side in samples[0].shape[:2])
-        stream.pix_fmt = "pal8"
+        stream.codec_context.height, stream.codec_context.width = (
+            side // 2 for side in samples[0].shape[:2]
+        )
+        stream.codec_context.pix_fmt = "pal8"
         for image in frames:
             small = PIL.Image.fromarray(image).reduce(2)
             indices = np.asarray(small.quantize(palette=colours, dither=PIL.Image.Dither.NONE))

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from hands2midi.arrays import Bools, Floats, Image
-from hands2midi.media.audio import sound_blocks
 from hands2midi.media.encoding import SOUND_HZ, write_video
 from hands2midi.media.frame import Frame
 from hands2midi.media.video import Video
@@ -84,6 +83,6 @@ def write_overlay(
     path: Path, video: Video, notes: Notes, tracks: Tracks, progress: Progress
 ) -> None:
     """Encode the overlay, with the video's own sound."""
-    sound = sound_blocks(video.path, rate_hz=SOUND_HZ, start_s=video.start_s, channels=2)
+    sound = video.sound(rate_hz=SOUND_HZ, channels=2)
     frames = overlay_frames(video, notes, tracks, progress)
     write_video(path, frames, fps=video.fps, sound=sound if video.has_sound else None)

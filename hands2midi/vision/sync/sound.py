@@ -4,7 +4,6 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from hands2midi.arrays import Floats
-from hands2midi.media.audio import sound_blocks
 from hands2midi.media.video import Video
 from hands2midi.vision.sync.cues import CUES_HZ, Cues
 
@@ -37,8 +36,7 @@ class Listener:
         wanted = round((end_s - start_s) * _RATE_HZ) + _WINDOW + _HOP
         blocks: list[Floats] = [np.zeros(0)]
         count = 0
-        clock_s = self._video.start_s + first_s
-        for block in sound_blocks(self._video.path, rate_hz=_RATE_HZ, start_s=clock_s):
+        for block in self._video.sound(rate_hz=_RATE_HZ, start_s=first_s):
             blocks.append(block[0])
             if (count := count + block.size) >= wanted:
                 break

@@ -146,7 +146,8 @@ def _within(video_s: Floats, end_s: float) -> Bools:
 
 def _warnings(video: Video, notes: Notes, tracks: Tracks) -> Iterator[str]:
     """Say where the picture could not help, and why."""
-    sync, name = tracks.sync, video.path
+    sync, name = tracks.sync, video.name
+    yield from video.damage.warnings()
     yield from (f"The sync is doubtful: {doubt}." for doubt in sync.doubts)
     if moves := tracks.moved_at_s:
         when = f"at {moves[0]:.0f} seconds" if len(moves) == 1 else f"{len(moves)} times"
