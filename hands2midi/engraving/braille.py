@@ -5,11 +5,13 @@ from collections.abc import Iterator
 
 from hands2midi.engraving import braille_signs as signs
 from hands2midi.engraving.braille_signs import Sign
+from hands2midi.engraving.braille_text import literary, number
 from hands2midi.notation.model import Score
 
 CELLS, LINES = 40, 25
 _HAND_SIGNS = (".>", "_>")
 _MUSIC_HYPHEN = '"'
+_OPEN_REPEAT, _CLOSE_REPEAT, _FINAL_BAR = "<7", "<2", "<K"
 # A longer gap before the next bar is bridged by guide dots.
 _WIDEST_GAP = 6
 
@@ -20,12 +22,12 @@ def braille(score: Score) -> bytes:
     heading = [
         line.center(CELLS).rstrip()
         for text in (score.title, score.composer)
-        for line in textwrap.wrap(signs.literary(text), CELLS - 6, break_on_hyphens=False)
+        for line in textwrap.wrap(literary(text), CELLS - 6, break_on_hyphens=False)
     ]
     opening = signs.key_signature(first.key) + signs.time_signature(first.meter)
     tempo = f"{signs.metronome(score.beat, score.bpm)} {opening}".center(CELLS).rstrip()
     pages: list[list[str]] = [[]]
-    for block in ([*heading, *[""] * bool(heading), tempo], *_parallels(score)):
+    for block in ([*heading, "", tempo] if heading else [tempo], *_parallels(score)):
         if pages[-1] and len(pages[-1]) + len(block) > LINES - 1 >= len(block):
             pages.append([])
         for line in block:
@@ -33,7 +35,7 @@ def braille(score: Score) -> bytes:
                 pages.append([])
             pages[-1].append(line)
     numbered = (
-        "\r\n".join([f"#{signs.number(count)}".rjust(CELLS), *page, ""])
+        "\r\n".join([f"#{number(count)}".rjust(CELLS), *page, ""])
         for count, page in enumerate(pages, start=1)
     )
     return "\f".join(numbered).encode("ascii")
@@ -46,9 +48,14 @@ def _bar_signs(score: Score, index: int, staff: int) -> list[Sign]:
     if bar.key.fifths != before.key.fifths:
         cancelled = signs.key_signature(before.key).replace("%", "*").replace("<", "*")
         change = signs.key_signature(bar.key) or cancelled
-    change += signs.time_signature(bar.meter) * (bar.meter != before.meter)
-    opening = f"{change} " * bool(change) + "<7" * bar.opens_repeat
-    closing = "<2" if bar.closes_repeat else "<K" * (index == len(score.bars) - 1)
+    if bar.meter != before.meter:
+        change += signs.time_signature(bar.meter)
+    opening = f"{change} " if change else ""
+    if bar.opens_repeat:
+        opening += _OPEN_REPEAT
+    closing = _FINAL_BAR if index == len(score.bars) - 1 else ""
+    if bar.closes_repeat:
+        closing = _CLOSE_REPEAT
     found[0] = found[0].between(opening, "")
     found[-1] = found[-1].between("", closing)
     return found
@@ -67,7 +74,7 @@ def _parallels(score: Score) -> Iterator[list[str]]:
             continue
         if lines:
             yield lines
-        starts = [(signs.number(score.number(index)) + " ").rjust(margin), " " * margin]
+        starts = [(number(score.number(index)) + " ").rjust(margin), " " * margin]
         broken = [
             _run_over(start, sign, hand)
             for start, sign, hand in zip(starts, _HAND_SIGNS, hands, strict=True)
@@ -88,15 +95,18 @@ def _padded(line: str, column: int) -> str:
 def _run_over(start: str, hand_sign: str, found: list[Sign]) -> list[str]:
     """A bar that is too wide goes on after a music hyphen, two cells further in."""
     indent = " " * (len(start) + len(hand_sign) + 2)
-    lines, needs_octave = [start + signs.separated(hand_sign, found[0].flowing)], False
-    for count, sign in enumerate(found[1:], start=2):
-        text = sign.fresh if needs_octave else sign.flowing
-        if len(lines[-1]) + len(text) > CELLS - (count < len(found)):
-            lines[-1] += _MUSIC_HYPHEN * (not lines[-1].endswith("<>"))
+    lines, fresh = [start + signs.separated(hand_sign, found[0].fresh)], not found[0].sounds
+    for sign in found[1:]:
+        opens_voice = lines[-1].endswith(signs.IN_ACCORD)
+        fresh = fresh or opens_voice
+        room = CELLS if sign is found[-1] else CELLS - len(_MUSIC_HYPHEN)
+        if len(lines[-1]) + len(sign.fresh if fresh else sign.flowing) > room:
+            if not opens_voice:
+                lines[-1] += _MUSIC_HYPHEN
             lines.append(indent)
-            text, needs_octave = sign.fresh, True
-        lines[-1] += text
-        needs_octave &= not sign.sounds
+            fresh = True
+        lines[-1] += sign.fresh if fresh else sign.flowing
+        fresh = fresh and not sign.sounds
     return [piece for line in lines for piece in _cut(line, indent)]
 
 

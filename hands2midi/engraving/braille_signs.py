@@ -1,9 +1,10 @@
 """One measure of braille music, in Braille ASCII. Signs and their order follow the BANA code."""
 
-import re
-import unicodedata
 from dataclasses import dataclass
+from itertools import pairwise
 
+from hands2midi.engraving.braille_text import number
+from hands2midi.engraving.braille_values import value_signs
 from hands2midi.notation.keys import Key
 from hands2midi.notation.measures import signature_alters
 from hands2midi.notation.model import Bar, Head, Item, Mark, Measure
@@ -14,57 +15,36 @@ _SHAPES = {EIGHTH: "DEFGHIJX", QUARTER: "?:$]\\[WV", HALF: "NOPQRSTU", WHOLE: "Y
 _OCTAVES = ("@@", "@", "^", "_", '"', ".", ";", ",", ",,")
 _INTERVALS = "-/+#903"
 _FINGERS = ("", "A", "B", "L", "1", "K")
-_DIGITS = "JABCDEFGHI"
 _PEDALS = {"start": "<C", "change": "*<C", "stop": "*C"}
-_PUNCTUATION = {
-    ",": "1", ";": "2", ":": "3", ".": "4", "!": "6", "?": "8", "'": "'", "\u2019": "'", "-": "-",
-    "(": '"<', ")": '">', "/": "_/", "&": "@&", '"': ",7", "#": "_?", "_": ".-", "+": '"6',
-    "*": '"9', "<": "@<", ">": "@>", "=": '"7', "@": "@A", "$": "@S", "%": ".0", "\\": "_*",
-    "[": ".<", "]": ".>", "{": "_<", "}": "_>", " ": " ",
-}  # fmt: skip
-_ACCENTS = {
-    "\u0301": "^/",
-    "\u0300": "^*",
-    "\u0302": "^%",
-    "\u0308": "^3",
-    "\u0303": "^]",
-    "\u0327": "^&",
-}
+IN_ACCORD = "<>"
+_TRIPLET, _GRACE, _ROLL, _STACCATO, _TIE, _CHORD_TIE = "2", "5", ">K", "8", "@C", ".C"
+# Dot 5 marks a rest that the print does not show.
+_ADDED = '"'
 # The cells that have none of dots 1, 2 and 3.
 _RIGHT_HAND_DOTS = '@^_".;,'
 
 
 @dataclass(frozen=True, slots=True)
 class Sign:
-    """A note with all that belongs to it: as it reads in the flow, and at the start of a line."""
+    """Cells as they read in the flow, and `fresh`, as they do before a line has had a note.
+
+    The first note of a line states its octave, and any accidental that it is tied with.
+    """
 
     flowing: str
     fresh: str
-    sounds: bool
+    sounds: bool = False
+
+    @classmethod
+    def plain(cls, cells: str) -> "Sign":
+        return cls(cells, cells)
+
+    def __add__(self, other: "Sign") -> "Sign":
+        fresh = self.fresh + (other.flowing if self.sounds else other.fresh)
+        return Sign(self.flowing + other.flowing, fresh, self.sounds or other.sounds)
 
     def between(self, before: str, after: str) -> "Sign":
-        return Sign(before + self.flowing + after, before + self.fresh + after, self.sounds)
-
-
-def number(value: int) -> str:
-    """Digits in the upper part of the cell, without a number sign."""
-    return "".join(_DIGITS[int(digit)] for digit in str(value))
-
-
-def literary(text: str) -> str:
-    """Uncontracted Unified English Braille. A character that it lacks becomes a full cell."""
-    cells, numeric = "", False
-    for character in text.replace("ß", "ss"):
-        base, *accents = list(unicodedata.normalize("NFKD", character))
-        if base in "0123456789":
-            cells += "#" * (not numeric) + number(int(base))
-        elif base.isascii() and base.isalpha():
-            cells += "," if base.isupper() else ";" * (numeric and base <= "j")
-            cells += "".join(_ACCENTS.get(accent, "") for accent in accents) + base.upper()
-        else:
-            cells += _PUNCTUATION.get(base, "=")
-        numeric = base in "0123456789" or (numeric and base in ".,")
-    return cells
+        return Sign.plain(before) + self + Sign.plain(after)
 
 
 def key_signature(key: Key) -> str:
@@ -83,7 +63,7 @@ def metronome(beat: int, bpm: int) -> str:
 
 def separated(sign: str, following: str) -> str:
     """A hand sign or a word ends with dot 3 if the next cell could be read as part of it."""
-    return sign + "'" * (following[:1] not in _RIGHT_HAND_DOTS) + following
+    return sign + following if following[:1] in _RIGHT_HAND_DOTS else f"{sign}'{following}"
 
 
 def _shape(value: int, step: int) -> str:
@@ -96,6 +76,11 @@ def _octave(head: Head) -> str:
     return _OCTAVES[min(max(head.octave, 0), 8)]
 
 
+def _accidental(head: Head) -> str:
+    alter = round(head.alter)
+    return "%" * alter + "<" * -alter or "*"
+
+
 def measure_signs(bar: Bar, measure: Measure, *, upward: bool) -> list[Sign]:
     """The left hand reads chords and voices upward, the right downward."""
     voices = [voice for voice in measure.voices if not all(item.hidden for item in voice)]
@@ -103,13 +88,13 @@ def measure_signs(bar: Bar, measure: Measure, *, upward: bool) -> list[Sign]:
     signs: list[Sign] = []
     for voice in reversed(voices) if upward else voices:
         if signs:
-            signs[-1] = signs[-1].between("", "<>")
+            signs[-1] = signs[-1].between("", IN_ACCORD)
         writer = _Voice(bar.key, upward)
-        for item in voice:
+        for item, value_sign in zip(voice, value_signs(voice, bar), strict=True):
             stop = item.start + item.length
             due = [m for m in marks if m.tick < stop or (m.tick == stop and m.text == "stop")]
             marks = marks[len(due) :]
-            signs.append(writer.sign(item, due))
+            signs.append(writer.sign(item, value_sign, due))
     return signs
 
 
@@ -118,51 +103,73 @@ class _Voice:
 
     def __init__(self, key: Key, upward: bool) -> None:
         self._usual, self._upward = signature_alters(key.fifths), upward
-        self._altered: dict[int, float] = {}
+        # By degree; None after a tied accidental, which the reader may or may not have been shown.
+        self._altered: dict[int, float | None] = {}
         self._last: Head | None = None
 
-    def sign(self, item: Item, marks: list[Mark]) -> Sign:
+    def sign(self, item: Item, value_sign: str, marks: list[Mark]) -> Sign:
+        """An item with all that belongs to it."""
         words = "".join(f">{mark.text.upper()}" for mark in marks if mark.kind == "dynamic")
-        pedals = [_PEDALS[mark.text] for mark in marks if mark.kind == "pedal"]
-        before = "".join(sign for sign in pedals if sign != _PEDALS["stop"])
-        after = _PEDALS["stop"] * (pedals[-1:] == [_PEDALS["stop"]])
         if words:
             self._last = None
-        text = before + "2" * item.opens_triplet
+        pedals = [mark.text for mark in marks if mark.kind == "pedal"]
+        sign = Sign.plain("".join(_PEDALS[pedal] for pedal in pedals if pedal != "stop"))
+        sign += Sign.plain(value_sign)
+        if item.opens_triplet:
+            sign += Sign.plain(_TRIPLET)
         for head in item.graces:
-            text += "5" + self._note(head, EIGHTH if len(item.graces) == 1 else EIGHTH // 2, 0)
-        text += ">K" * item.rolled + "8" * item.staccato + self._chord(item) + after
-        # Braces hold an octave mark that only the first note of a line needs.
-        fresh = re.sub(r"\{([^}]*)\}", r"\1", text, count=1) if re.match(r"[^|]*\{", text) else text
-        forms = (re.sub(r"\{[^}]*\}|\|", "", form) for form in (text, fresh))
-        flowing, fresh = (separated(words, form) if words else form for form in forms)
-        return Sign(flowing, fresh, bool(item.heads))
+            value = EIGHTH if len(item.graces) == 1 else EIGHTH // 2
+            sign += self._note(head, value, 0).between(_GRACE, "")
+        if item.rolled:
+            sign += Sign.plain(_ROLL)
+        if item.staccato:
+            sign += Sign.plain(_STACCATO)
+        sign += self._chord(item) if item.heads else _rest(item)
+        if pedals[-1:] == ["stop"]:
+            sign += Sign.plain(_PEDALS["stop"])
+        if not words:
+            return sign
+        return Sign(separated(words, sign.flowing), separated(words, sign.fresh), sign.sounds)
 
-    def _accidental(self, head: Head) -> str:
-        expected = self._altered.get(head.degree, self._usual[head.letter])
-        if head.tied_from or (head.alter == expected and not head.shows_accidental):
-            return ""
-        self._altered[head.degree] = alter = round(head.alter)
-        return "%" * alter + "<" * -alter or "*"
+    def _accidental(self, head: Head) -> Sign:
+        usual = self._usual[head.letter]
+        expected = self._altered.get(head.degree, usual)
+        if head.tied_from:
+            if head.alter == usual == expected:
+                return Sign.plain("")
+            if head.alter != expected:
+                self._altered[head.degree] = None
+            return Sign("", _accidental(head))  # Music Braille Code 2015, 10.1.3.
+        if head.alter == expected and not head.shows_accidental:
+            return Sign.plain("")
+        self._altered[head.degree] = round(head.alter)
+        return Sign.plain(_accidental(head))
 
-    def _note(self, head: Head, value: int, dots: int) -> str:
+    def _note(self, head: Head, value: int, dots: int) -> Sign:
         last, self._last = self._last, head
         leap = 7 if last is None else abs(head.degree - last.degree)
         needed = leap > 4 or (last is not None and leap > 2 and head.octave != last.octave)
-        octave = f"|{_octave(head)}" if needed else f"{{{_octave(head)}}}"
+        octave = Sign(_octave(head) if needed else "", _octave(head), sounds=True)
         shape = _shape(value, head.degree % 7) + "'" * dots
-        return self._accidental(head) + octave + shape + _FINGERS[head.finger]
+        return self._accidental(head) + octave + Sign.plain(shape + _FINGERS[head.finger])
 
-    def _chord(self, item: Item) -> str:
-        if not item.heads:
-            # Dot 5 marks a rest that the print does not show.
-            return '"' * item.hidden + _shape(item.value, 7) + "'" * item.dots
-        written, *others = item.heads if self._upward else item.heads[::-1]
-        text, neighbour = self._note(written, item.value, item.dots), written
-        for head in others:
+    def _chord(self, item: Item) -> Sign:
+        """One note is written, and the others as intervals from it."""
+        heads = item.heads if self._upward else item.heads[::-1]
+        written = heads[0]
+        signs = [self._note(written, item.value, item.dots)]
+        for neighbour, head in pairwise(heads):
             apart = abs(head.degree - neighbour.degree)
             far = apart == 0 or apart > (7 if neighbour is written else 6)
-            text += self._accidental(head) + _octave(head) * far
-            text += _INTERVALS[abs(head.degree - written.degree) % 7] + _FINGERS[head.finger]
-            neighbour = head
-        return text + (".C" if others else "@C") * written.tied_on
+            interval = _INTERVALS[abs(head.degree - written.degree) % 7] + _FINGERS[head.finger]
+            signs.append(
+                self._accidental(head).between("", _octave(head) + interval if far else interval)
+            )
+        if written.tied_on:
+            signs.append(Sign.plain(_CHORD_TIE if len(heads) > 1 else _TIE))
+        return Sign("".join(s.flowing for s in signs), "".join(s.fresh for s in signs), sounds=True)
+
+
+def _rest(item: Item) -> Sign:
+    cells = _shape(item.value, 7) + "'" * item.dots
+    return Sign.plain(_ADDED + cells if item.hidden else cells)

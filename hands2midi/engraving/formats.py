@@ -4,9 +4,11 @@ from collections.abc import Iterable
 
 from hands2midi.engraving import pages
 from hands2midi.engraving.braille import braille
+from hands2midi.engraving.braille_text import has_cells
 from hands2midi.engraving.lilypond import lilypond
 from hands2midi.engraving.musicxml import musicxml, mxl
 from hands2midi.engraving.quantised_midi import quantised_midi
+from hands2midi.engraving.transliteration import transliteration_warnings
 from hands2midi.midi.layouts import Layout
 from hands2midi.notation.model import Score
 from hands2midi.notation.options import Notation
@@ -33,3 +35,10 @@ def score_files(
         ".midi": lambda: quantised_midi(score, layout or Layout()),
     }
     return {suffix: writers[suffix]() for suffix in wanted}
+
+
+def text_warnings(score: Score, suffixes: Iterable[str]) -> list[str]:
+    """Say where a format cannot hold the title or the composer as they are."""
+    if ".brf" not in suffixes:
+        return []
+    return transliteration_warnings([score.title, score.composer], has_cells, "Braille")

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hands2midi.engraving.formats import SCORE_SUFFIXES, score_files
+from hands2midi.engraving.formats import SCORE_SUFFIXES, score_files, text_warnings
 from hands2midi.errors import InputError
 from hands2midi.fingering.piano.fingers import suggest
 from hands2midi.fingering.piano.limits import Difficulty, difficulties
@@ -53,7 +53,7 @@ def finger(
         rolled = {row for passage in hard if passage.remedy == "roll" for row in passage.rows}
         written, timing = piano_score(source, notation, rolled=rolled)
         files |= score_files(written, notation, suffixes)
-        warnings += too_low(source)
+        warnings += [*too_low(source), *text_warnings(written, suffixes)]
         remarks += describe(written, timing, notation)
     write_all({path: files[path.suffix.lower()] for path in paths})
     return Fingering(

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from hands2midi.arrays import Ints
-from hands2midi.engraving.formats import SCORE_SUFFIXES, score_files
+from hands2midi.engraving.formats import SCORE_SUFFIXES, score_files, text_warnings
 from hands2midi.listening.harmony import QUALITIES, ROOTS, chords_of_notes
 from hands2midi.media.files import Outputs, output_paths, write_all
 from hands2midi.midi import smf
@@ -68,7 +68,7 @@ def score(
         bpm=written.bpm,
         bars=len(written.bars),
         bar=_bar_numbers(written, timing),
-        warnings=(*source.warnings, *too_low(source)),
+        warnings=(*source.warnings, *too_low(source), *text_warnings(written, files)),
         remarks=(*source.remarks, *describe(written, timing, notation)),
         written=tuple(paths),
     )

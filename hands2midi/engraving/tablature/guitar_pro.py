@@ -6,6 +6,7 @@ from typing import Any
 import guitarpro as gp
 
 from hands2midi.engraving.tablature.columns import written_out
+from hands2midi.engraving.transliteration import transliterated, transliteration_warnings
 from hands2midi.notation.model import Bar, Head, Item, Score
 from hands2midi.rhythm.meter import QUARTER, WHOLE
 
@@ -16,10 +17,7 @@ _ENCODING = "cp1252"
 def guitar_pro(score: Score) -> tuple[bytes, list[str]]:
     """Return the file, and a warning for what it cannot hold."""
     staff = score.staves[-1]
-    title, music = (
-        text[:200].encode(_ENCODING, "replace").decode(_ENCODING)
-        for text in (score.title, score.composer)
-    )
+    title, music = (transliterated(text, _holds)[:200] for text in (score.title, score.composer))
     song = gp.Song(title=title, music=music, tempo=round(score.bpm * score.beat / QUARTER))
     track, song.measureHeaders = song.tracks[0], []
     track.name, track.offset, track.measures = staff.name, staff.capo, []
@@ -34,8 +32,17 @@ def guitar_pro(score: Score) -> tuple[bytes, list[str]]:
             lost += sum(not _add_grace(beat, head) for head in reversed(item.graces))
     out = io.BytesIO()
     gp.write(song, out, version=(5, 1, 0), encoding=_ENCODING)
-    warning = f"Guitar Pro has one grace note to a string, so {lost} are only in the other formats."
-    return out.getvalue(), [warning] * bool(lost)
+    warnings = transliteration_warnings([score.title, score.composer], _holds, "Guitar Pro 5")
+    if lost:
+        warnings.append(
+            f"Guitar Pro has one grace note to a string, so {lost} are only in the other formats."
+        )
+    return out.getvalue(), warnings
+
+
+def _holds(character: str) -> bool:
+    """The format names no encoding, and is read as Western European nearly everywhere."""
+    return bool(character.encode(_ENCODING, "ignore"))
 
 
 def _header(bar: Bar, number: int) -> Any:

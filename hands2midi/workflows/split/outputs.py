@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-from hands2midi.engraving.formats import SCORE_SUFFIXES, score_files
+from hands2midi.engraving.formats import SCORE_SUFFIXES, score_files, text_warnings
 from hands2midi.errors import OutputError
 from hands2midi.media.encoding import VIDEO_SUFFIXES
 from hands2midi.media.files import Outputs, PathLike, check_outputs, output_paths, replacing
@@ -65,7 +65,7 @@ class Plan:
         with log.timing("score"):
             written, timing = piano_score(source.with_hands(), notation)
             log.remarks += describe(written, timing, notation)
-            log.warnings += too_low(source)
+            log.warnings += [*too_low(source), *text_warnings(written, suffixes)]
             return score_files(written, notation, suffixes)
 
     def write(
