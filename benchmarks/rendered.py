@@ -1,11 +1,8 @@
-"""Fingers seen, and notes heard, in rendered takes: python benchmarks/rendered.py DATA"""
+"""Fingers seen in rendered takes: python benchmarks/rendered.py DATA"""
 
 import sys
 import tempfile
 from pathlib import Path
-
-import numpy as np
-from truth import onset_f1
 
 import hands2midi
 from hands2midi import Sync
@@ -17,22 +14,18 @@ EXCERPT_S = 15
 
 def main(data: Path, folder: Path) -> None:
     """The opening of every fifth edition, played with the fingers that we suggest."""
-    video, table, hits, scores = folder / "take.mp4", folder / "take.csv", [], []
+    video, table, hits = folder / "take.mp4", folder / "take.csv", []
     for number, path in enumerate(sorted((data / "fingering").glob("mutopia*.csv"))[::5]):
         notes = hands2midi.read_notes(path)
         notes = notes.with_columns(onset=notes.onset + 0.5, offset=notes.offset + 0.45)
         notes = notes[(notes.offset < EXCERPT_S) & (notes.offset > notes.onset)]
         notes = hands2midi.finger(notes.with_columns(finger=0)).notes
         skin = ("light", "medium", "dark")[number % 3]
-        Take(notes, Camera(size=(1280, 540)), Sync(0), skin=skin).write(video, sound=True)
+        Take(notes, Camera(size=(1280, 540)), Sync(0), skin=skin).write(video)
         table.write_bytes(notes_csv(notes.with_columns(hand="", finger=0)))
         seen = hands2midi.split(video, table, offset_s=0, transpose=0, cache=False).notes
         hits += list((seen.finger == notes.finger) & (seen.hand == notes.hand))
-        heard = hands2midi.transcribe(video, engine="basic-pitch").notes
-        checked = hands2midi.split(video, engine="basic-pitch", cache=False).notes
-        scores.append((onset_f1(notes, heard), onset_f1(notes, checked)))
-    print(f"Hand and finger right: {sum(hits)} of {len(hits)} notes in {len(scores)} takes")
-    print("Onset F1 from sound, and with the picture:", np.mean(scores, axis=0).round(3))
+    print(f"Hand and finger right: {sum(hits)} of {len(hits)} notes")
 
 
 if __name__ == "__main__":

@@ -48,7 +48,7 @@ engine_option = click.option(
     "--engine",
     type=click.Choice(["auto", "basic-pitch", "transkun"]),
     default="auto",
-    help="What hears the notes. auto (default) is transkun if that is installed.",
+    help="What hears the notes. auto (default) is transkun; basic-pitch is quick and rough.",
 )
 
 motion_option = click.option(

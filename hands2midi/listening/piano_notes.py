@@ -5,13 +5,15 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from hands2midi.arrays import Floats
+from hands2midi.arrays import Bools, Floats, Ints
 from hands2midi.listening.basic_pitch import HOP, LOWEST_KEY, RATE_HZ, Heard
+from hands2midi.listening.hearing import Hearing
 from hands2midi.notes import Notes
 
 # A strike is believed by its own strength, helped if the key then sounds more than it just did,
 # and doubted if it could be the overtone of another, the more so if that is stronger.
 _BELIEVED, _SWELL, _OVERTONE, _OUTSHONE = 0.6, 0.8, 0.35, 1.0
+_ODDS_PER_BELIEF = 8.0
 _OVERTONES = (12, 19)
 # In frames: the context of each one, how close two strikes of a key can be, and the shortest note.
 _CONTEXT, _APART, _SHORTEST = 10, 3, 4
@@ -20,6 +22,8 @@ _FADED, _LATE_S = 0.25, 0.009
 _DAMPED = 0.3
 # The network turns up the quietest hiss. Notes are never this far below the loud ones.
 _HISS = 10 ** (-52 / 20)
+# The network hears notes in speech, knocks and hum too, but few of those ring as a string does.
+_LEAP, _UNEVEN, _RINGING, _RINGING_SHARE = 0.4, 0.55, 0.4, 0.35
 
 
 def _with_context(blocks: Iterable[Heard]) -> Iterator[Floats]:
@@ -37,9 +41,9 @@ def _around(frames: Floats, first: int, stop: int) -> Floats:
     ]
 
 
-def piano_notes(blocks: Iterable[Heard]) -> Notes:
+def piano_notes(blocks: Iterable[Heard]) -> Hearing:
     """Only strikes and fades are kept, so memory does not grow with the sound."""
-    strikes, fades, start = [np.zeros((0, 3))], [np.zeros((0, 2))], 0
+    strikes, fades, start = [np.zeros((0, 5))], [np.zeros((0, 2))], 0
     for struck, sounding, level in _with_context(blocks):
         own, nearby = struck[_CONTEXT:-_CONTEXT], _around(struck, -_APART, _APART + 1)
         peak = nearby.max(2)
@@ -47,8 +51,10 @@ def piano_notes(blocks: Iterable[Heard]) -> Notes:
         swell = _around(sounding, 1, 8).mean(2) - _around(sounding, -4, 0).min(2)
         belief = own + _SWELL * swell - _OVERTONE * below - _OUTSHONE * (below - own).clip(0)
         frame, key = np.nonzero((nearby.argmax(2) == _APART) & (belief > _BELIEVED))
+        strike_level = _around(level, 1, 7).max(2)[frame, key]
+        rings = _rings(sounding, level, _CONTEXT + frame, key)
         strikes.append(
-            np.column_stack([start + frame, key, _around(level, 1, 7).max(2)[frame, key]])
+            np.column_stack([start + frame, key, strike_level, belief[frame, key], rings])
         )
         quiet = _around(sounding, 0, _SHORTEST).max(2) < _FADED
         was_heard = np.maximum(_around(sounding, -1, 0), _around(struck, -_SHORTEST, 1 - _SHORTEST))
@@ -59,9 +65,20 @@ def piano_notes(blocks: Iterable[Heard]) -> Notes:
     return _notes(np.vstack(strikes), np.vstack(fades), start)
 
 
-def _notes(strikes: Floats, fades: Floats, frames: int) -> Notes:
+def _rings(sounding: Floats, level: Floats, frame: Ints, key: Ints) -> Bools:
+    """Whether each strike is like a string's: it leaps up, and then all partials fade together."""
+    before, early, late = (np.log(level[frame + lag] + 1e-7) for lag in (-6, 4, _CONTEXT))
+    weight = np.exp(early) / np.exp(early).sum(1, keepdims=True)
+    change = late - early
+    uneven = (weight * abs(change - (weight * change).sum(1, keepdims=True))).sum(1)
+    leap = (early - before)[np.arange(len(key)), key]
+    heard_on = sounding[frame[:, None] + np.arange(1, _CONTEXT), key[:, None]].mean(1)
+    return np.asarray((leap > _LEAP) & (uneven < _UNEVEN) & (heard_on > _RINGING))
+
+
+def _notes(strikes: Floats, fades: Floats, frames: int) -> Hearing:
     loud = float(np.percentile(strikes[:, 2], 95)) if len(strikes) else 1.0
-    frame, key, level = strikes[strikes[:, 2] > _HISS * loud].T
+    frame, key, level, belief, rings = strikes[strikes[:, 2] > _HISS * loud].T
     stop = np.zeros(len(frame))
     for one in np.unique(key):
         own = frame[key == one]
@@ -71,4 +88,7 @@ def _notes(strikes: Floats, fades: Floats, frames: int) -> Notes:
         )
     onset, offset = ((at * HOP / RATE_HZ - _LATE_S).clip(0).round(4) for at in (frame, stop))
     velocity = (92 * (level / loud) ** 0.25).round().clip(1, 127)
-    return Notes.of(onset, offset, LOWEST_KEY + key, velocity=velocity)
+    chance = 1 / (1 + np.exp(_ODDS_PER_BELIEF * (_BELIEVED - belief)))
+    if rings.sum() < _RINGING_SHARE * len(rings):
+        chance[:] = 0
+    return Hearing(Notes.of(onset, offset, LOWEST_KEY + key, velocity=velocity), chance)

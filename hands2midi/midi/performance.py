@@ -23,6 +23,7 @@ _ALL_OFF = (120, 123, 124, 125, 126, 127)
 # Room for the most notes that we accept, with dense pedalling.
 MAX_MIDI_BYTES = 64 * 2**20
 MIDI_SUFFIXES = (".mid", ".midi")
+_SOFT_PEDAL = 67
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
 
 # A track number and an index into that track.
@@ -105,7 +106,9 @@ def parse_performance(data: bytes, *, name: str) -> Performance:
     return Performance(file, notes, owners, tuple(done))
 
 
-def performance_of(notes: Notes, pedal_s: Floats | None = None) -> Performance:
+def performance_of(
+    notes: Notes, pedal_s: Floats | None = None, *, soft_s: Floats | None = None
+) -> Performance:
     """Make a one-track file of a table and its pedalling, at ten ticks to the millisecond."""
     ticks_per_beat = 5000
     ticks_per_s = ticks_per_beat * 1e6 / smf.DEFAULT_TEMPO_US
@@ -116,9 +119,10 @@ def performance_of(notes: Notes, pedal_s: Floats | None = None) -> Performance:
         timed.append((onset, 1, row, bytes([NOTE_ON, pitch, velocity])))
         # A release precedes the strikes of its tick, unless one of them is its own.
         timed.append((offset, 2 * (offset == onset), row, bytes([NOTE_OFF, pitch, 64])))
-    for number, time_s in enumerate([] if pedal_s is None else pedal_s.ravel().tolist()):
-        message = bytes([smf.CONTROL, SUSTAIN, 0 if number % 2 else 127])
-        timed.append((round(time_s * ticks_per_s), 0, -1, message))
+    for pedal, spans_s in ((SUSTAIN, pedal_s), (_SOFT_PEDAL, soft_s)):
+        for number, time_s in enumerate([] if spans_s is None else spans_s.ravel().tolist()):
+            message = bytes([smf.CONTROL, pedal, 0 if number % 2 else 127])
+            timed.append((round(time_s * ticks_per_s), 0, -1, message))
     timed.sort()
     track = [smf.tempo_event(0, smf.DEFAULT_TEMPO_US)] + [Event(t[0], t[3]) for t in timed]
     owners = {(0, index): entry[2] for index, entry in enumerate(timed, start=1) if entry[2] >= 0}

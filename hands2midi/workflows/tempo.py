@@ -53,7 +53,7 @@ def tempo(
     """
     path, per_hz = Path(source), _bpm_per_hz(strums_per_beat, target_bpm)
     paths = output_paths(outputs, (".json", ".png"), inputs=[path, Path(motion or path)])
-    cycles_s = _cycles_s(path, motion)
+    cycles_s, warnings = _cycles_s(path, motion)
     start_s, end_s = float(cycles_s[0]), float(cycles_s[-1])
     lengths_s = np.diff(cycles_s)
     played = lengths_s < _PAUSE * np.median(lengths_s)
@@ -111,6 +111,7 @@ def tempo(
         curve=curve,
         rushed_s=rushed,
         dragged_s=dragged,
+        warnings=tuple(warnings),
         remarks=tuple(remarks),
         written=tuple(paths),
     )
@@ -129,19 +130,19 @@ def arm_strokes(path: Path) -> Strokes:
     return found
 
 
-def _cycles_s(path: Path, motion: PathLike | None) -> Floats:
-    """Moments that are a whole cycle apart."""
+def _cycles_s(path: Path, motion: PathLike | None) -> tuple[Floats, list[str]]:
+    """Moments that are a whole cycle apart, and warnings of damaged sound."""
     if path.suffix.lower() in MOTION_SUFFIXES:
         if motion is not None:
             raise InputError(f"{path} is motion already. With --motion, give a recording.")
-        return arm_strokes(path).down_s
-    heard = onsets(Recording(path))
+        return arm_strokes(path).down_s, []
+    heard = onsets(recording := Recording(path))
     beats = (
         beats_s(heard) if motion is None else felt_strums(heard, arm_strokes(Path(motion))).down_s
     )
     if beats is None or len(beats) < 3:
         raise InputError(f"{path}: no strumming found. It needs a few seconds of even strokes.")
-    return beats
+    return beats, list(recording.damage.warnings())
 
 
 def _overall_s(cycles_s: Floats) -> float:

@@ -1,16 +1,10 @@
 """Notes from the sound of a piano, through the real networks. The piano is synthesised."""
 
-import os
-from dataclasses import replace
-
 import numpy as np
 import pytest
-from pieces import APART, struck
 
 import hands2midi
-from hands2midi import InputError, Notes, Sync
-from hands2midi.attribution.ghosts import vetted
-from hands2midi.listening import transkun
+from hands2midi import InputError, Notes
 from hands2midi.media.encoding import SOUND_HZ
 from hands2midi.media.synthesiser import PIANO, synthesise, tones_of
 from hands2midi.media.wav import write_wav
@@ -43,14 +37,29 @@ def test_repeated_notes_and_chords_are_heard_without_their_overtones(tune):
     assert np.median(notes.offset - notes.onset) == pytest.approx(0.33, abs=0.12)
 
 
-def test_transkun_is_the_default_once_installed(tune):
-    if not transkun.installed():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs the transkun extra")
+def test_the_default_is_transkun_and_needs_no_torch(tune, cli, tmp_path):
+    done = cli("transcribe", tune, "-o", "a.csv", PYTHONPROFILEIMPORTTIME="1")
 
-    result = hands2midi.transcribe(tune)
+    notes = hands2midi.read_notes(tmp_path / "a.csv")
+    assert "with transkun" in done.stdout
+    assert "torch" not in {line.split()[-1] for line in done.stderr.splitlines()}
+    assert matched(TUNE, notes).sum() == len(notes) >= 6
 
-    assert result.engine == "transkun"
-    assert matched(TUNE, result.notes).sum() == len(result.notes) >= 6
+
+@pytest.mark.parametrize("engine", ["transkun", "basic-pitch"])
+def test_knocks_and_a_voice_are_no_piano(tmp_path, engine):
+    rng, time_s = np.random.default_rng(0), np.arange(3 * SOUND_HZ) / SOUND_HZ
+    thud = np.sin(2 * np.pi * 140 * time_s) + np.convolve(
+        rng.normal(size=len(time_s)), [0.1] * 20, "same"
+    )
+    knocks = thud * np.exp(-(time_s % 0.45) / 0.012)
+    phase = 2 * np.pi * np.cumsum(150 + 40 * np.sin(9 * time_s)) / SOUND_HZ
+    vowels = sum(np.sin(n * phase) / n * (1 + np.sin(n + 17 * time_s)) for n in range(1, 20))
+    voice = vowels * np.sin(11 * time_s).clip(0)
+    write_wav(tmp_path / "a.wav", [0.2 * np.append(knocks, voice)[None]], rate_hz=SOUND_HZ)
+
+    with pytest.raises(InputError, match=r"No piano was heard in .*a\.wav"):
+        hands2midi.transcribe(tmp_path / "a.wav", engine=engine)
 
 
 def test_pedalling_reaches_the_file():
@@ -77,30 +86,3 @@ def test_silence_and_a_missing_sound_track_are_named(crossing, tmp_path, job):
         job(tmp_path / "quiet.wav")
     with pytest.raises(InputError, match=r"take\.mp4 has no sound track"):
         job(crossing.video)
-
-
-def test_a_video_alone_is_split_from_its_own_sound(render_take, cli, tmp_path):
-    filmed = render_take(APART, sync=Sync(0), sound=True)
-
-    done = cli("split", filmed.video, "--engine", "basic-pitch", "-o", "a.mid", "-o", "a.csv")
-
-    notes = hands2midi.read_notes(tmp_path / "a.csv")
-    true, found = np.nonzero(matched(APART, notes))
-    assert len(true) >= max(0.95 * len(APART), 0.85 * len(notes))
-    assert (APART.hand[true] == notes.hand[found]).all()
-    assert len(struck(tmp_path / "a.mid")) == len(notes)
-    assert "Heard" in done.stdout
-
-
-def test_a_note_that_no_hand_is_near_is_moved_or_left_out(render_take):
-    filmed = render_take(APART[APART.onset < 2.4])
-    right = APART[(APART.onset < 2.4) & (APART.hand == "R")][1:4]
-    tracks = hands2midi.track(
-        filmed.video, APART[APART.onset < 2.4], Sync(0.8), filmed.take.calibration
-    )
-    wrong = replace(right, pitch=right.pitch + np.array([0, 12, 31]))
-
-    pitch, kept = vetted(wrong, tracks)
-
-    assert kept.tolist() == [True, True, False]
-    assert pitch[:2].tolist() == right.pitch[:2].tolist()

@@ -60,11 +60,12 @@ def chords(
     paths = output_paths(outputs, (".lab", ".txt", ".png"), inputs=inputs)
     poser, remarks, cents = repertoire_of(neck_of(instrument), profile).poser, [], 0.0
     played: Source | None = None
+    warnings: tuple[str, ...]
     if path is None or holds_notes(path):
         if motion is not None:
             raise InputError(f"{motion} can only be lined up with a recording, not with notes.")
         played = Source.read(source, keyboard=False)
-        strums_s = played.notes.onset
+        strums_s, warnings = played.notes.onset, played.warnings
         cuts_s = np.arange(0, strums_s[-1] + 0.01, window_s) if window_s else strums_s
         found = chords_of_notes(played.notes, cuts_s)
     else:
@@ -81,6 +82,7 @@ def chords(
             list(_edges_s(cuts_s, recording.duration_s, window_s or _LONGEST_WINDOW_S))
         )
         found = name_chords(edges_s, spectrogram.strengths(edges_s), PITCHES)
+        warnings = tuple(recording.damage.warnings())
     writers = {
         ".lab": lambda: "".join(map(_lab_line, found)).encode(),
         ".png": lambda: chord_timeline(found),
@@ -92,7 +94,7 @@ def chords(
     return Harmony(
         chords=tuple(found),
         tuning_cents=round(cents, 1),
-        warnings=played.warnings if played else (),
+        warnings=warnings,
         remarks=(*remarks, *(f"{c.start_s:.2f} to {c.end_s:.2f}: {c.symbol}" for c in found)),
         written=tuple(paths),
     )

@@ -1,4 +1,4 @@
-"""Keep the tracks of a take, so that a second run with other outputs needs no video pass."""
+"""Keep what was seen and heard in a take, so that a second run neither watches nor listens."""
 
 import hashlib
 import io
@@ -8,11 +8,13 @@ import zipfile
 from contextlib import suppress
 from dataclasses import asdict, fields
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import platformdirs
 
 from hands2midi.errors import Hands2MidiError
+from hands2midi.listening.hearing import Hearing
 from hands2midi.media.files import write_bytes
 from hands2midi.notes import Notes
 from hands2midi.vision.keyboard import rig
@@ -41,12 +43,22 @@ def entry_for(video: Path, notes: Notes, *settings: object) -> Path:
     digest = hashlib.sha256(f"{file_fingerprint(video)} {settings!r}".encode())
     for column in (notes.onset, notes.offset, notes.pitch):
         digest.update(column.tobytes())
+    return _entry(digest.digest(), ".tracks")
+
+
+def hearing_entry(recording: Path, engine: str) -> Path:
+    """The cache file for what an engine hears in a recording."""
+    return _entry(f"{file_fingerprint(recording)} {engine}".encode(), ".heard")
+
+
+def _entry(inputs: bytes, suffix: str) -> Path:
+    digest = hashlib.sha256(inputs)
     for source in sorted(Path(__file__).parents[2].rglob("*.py")):
         digest.update(source.read_bytes())
     folder = (
         os.environ.get(FOLDER_VARIABLE) or platformdirs.user_cache_path("hands2midi") / "tracks"
     )
-    return Path(folder) / f"{digest.hexdigest()[:32]}.tracks"
+    return Path(folder) / f"{digest.hexdigest()[:32]}{suffix}"
 
 
 def load(entry: Path) -> Tracks | None:
@@ -68,7 +80,7 @@ def load(entry: Path) -> Tracks | None:
 
 
 def store(entry: Path, tracks: Tracks) -> None:
-    """Keep the tracks and drop the stalest entries. A full disk only costs the shortcut."""
+    """Keep the tracks."""
     about = {
         "rig": rig.to_document(tracks.calibration),
         "sync": asdict(tracks.sync),
@@ -80,12 +92,41 @@ def store(entry: Path, tracks: Tracks) -> None:
         for side, track in (("left", tracks.left), ("right", tracks.right))
         for name, column in asdict(track).items()
     }
+    _keep(entry, {"about": json.dumps(about), **arrays})
+
+
+def load_hearing(entry: Path) -> Hearing | None:
+    """Return what was stored, or None if it is absent or damaged."""
+    try:
+        with entry.open("rb") as file, np.load(file) as stored:
+            onset, offset, pitch, velocity, chance = stored["candidates"]
+            notes = Notes.of(onset, offset, pitch, velocity=velocity)
+            warnings = tuple(stored["warnings"].tolist())
+            hearing = Hearing(notes, chance, stored["sustain_s"], stored["soft_s"], warnings)
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        return None
+    with suppress(OSError):
+        entry.touch()
+    return hearing
+
+
+def store_hearing(entry: Path, hearing: Hearing) -> None:
+    """Keep the notes that were heard, faint ones too."""
+    notes = hearing.candidates
+    columns = np.array([notes.onset, notes.offset, notes.pitch, notes.velocity, hearing.chance])
+    pedals = {"sustain_s": hearing.sustain_s, "soft_s": hearing.soft_s}
+    _keep(entry, {"candidates": columns, "warnings": np.array(hearing.warnings, str), **pedals})
+
+
+def _keep(entry: Path, arrays: dict[str, Any]) -> None:
+    """Also drop the stalest entries. A full disk only costs the shortcut."""
     data = io.BytesIO()
-    np.savez(data, about=json.dumps(about), **arrays)
+    np.savez(data, **arrays)
     with suppress(OSError, Hands2MidiError):
         entry.parent.mkdir(parents=True, exist_ok=True)
         write_bytes(entry, data.getvalue())
         total = 0
-        for kept in sorted(entry.parent.glob("*.tracks"), key=lambda path: -path.stat().st_mtime):
+        entries = [*entry.parent.glob("*.tracks"), *entry.parent.glob("*.heard")]
+        for kept in sorted(entries, key=lambda path: -path.stat().st_mtime):
             if (total := total + kept.stat().st_size) > _MAX_BYTES:
                 kept.unlink()

@@ -11,11 +11,9 @@ from hands2midi.media.tables import read_notes_csv
 from hands2midi.midi.keyboard_part import TrackChoice, read_part
 from hands2midi.midi.performance import Performance, holds_notes
 from hands2midi.notes import NO_HAND, Notes
-from hands2midi.progress import Progress
 from hands2midi.results import counted
 from hands2midi.sources import Side, hand_letter
 from hands2midi.workflows.split.result import Log
-from hands2midi.workflows.transcribe import Engine, hear
 
 
 def sort_files(video: PathLike | None, midi: PathLike | None) -> tuple[Path | None, Path]:
@@ -37,14 +35,6 @@ def read_played(path: Path, track: TrackChoice, log: Log) -> Performance:
     performance = read_part(path, track)
     log.warnings += performance.repairs
     log.remarks += performance.remarks
-    return performance
-
-
-def hear_played(path: Path, engine: Engine, log: Log, progress: Progress) -> Performance:
-    """The notes in the sound of a video or a recording."""
-    with log.timing("transcribe"):
-        performance, _, remark = hear(path, engine, progress)
-    log.remarks.append(remark)
     return performance
 
 

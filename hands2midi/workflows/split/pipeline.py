@@ -17,6 +17,7 @@ from hands2midi.sources import Side, Source
 from hands2midi.vision.sidecars import rig_beside, sync_beside
 from hands2midi.workflows.calibrate import Rig
 from hands2midi.workflows.split import inputs
+from hands2midi.workflows.split.heard import hear_take
 from hands2midi.workflows.split.outputs import Plan
 from hands2midi.workflows.split.result import Log, Split, split_result
 from hands2midi.workflows.split.steps import Method, attribute, check_method
@@ -69,21 +70,22 @@ def split(
     watcher = Watcher(footage, options, log, cached=cache, progress=progress) if footage else None
 
     # Read or hear the notes, and watch the hands that play them.
+    heard = None
     if holds_notes(origin) or film not in (None, origin):
         played = inputs.read_played(origin, track, log)
         played = inputs.with_stated_hands(played, origin, hand=hand, guess_hands=guess_hands)
         fixes = inputs.read_corrections(corrections, played, log)
         tracks = watcher.watch(played) if watcher else None
     else:
-        played = inputs.hear_played(origin, engine, log, progress)
-        played, tracks = watcher.watch_heard(played) if watcher else (played, None)
-        played = inputs.with_stated_hands(played, origin, hand=hand, guess_hands=False)
-        fixes = inputs.read_corrections(corrections, played, log)
+        heard = hear_take(origin, engine, watcher, log, cached=cache, progress=progress)
+        played = inputs.with_stated_hands(heard.played, origin, hand=hand, guess_hands=False)
+        fixes, tracks = inputs.read_corrections(corrections, played, log), heard.tracks
 
     # Give each note its hand. A picture overrules the file, but not the user.
     with log.timing("attribute"):
         keep = tracks is None or hand is not None
         notes = attribute(played.notes, tracks, method=method, corrections=fixes, keep_hands=keep)
+    notes = heard.with_doubts(notes) if heard else notes
     if not keep:
         log.warnings += _disagreement(played.notes, notes, str(origin))
 

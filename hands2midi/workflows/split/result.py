@@ -28,6 +28,7 @@ class Log:
     warnings: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     timings_s: dict[str, float] = field(default_factory=dict)
+    transcribed: bool = False
 
     @contextmanager
     def timing(self, step: str) -> Iterator[None]:
@@ -65,6 +66,8 @@ class Split(Result):
     calibration: Calibration | None
     tracks: Tracks | None
     timings_s: dict[str, float]
+    # Whether the notes were heard in the sound, and not read from a file.
+    transcribed: bool = False
 
     def report(self) -> dict[str, Any]:
         """The content of the report file."""
@@ -90,10 +93,21 @@ class Split(Result):
         doubtful = self.notes.doubtful.sum()
         lines = [
             f"{counted(len(self.notes), 'note')}: {shares}; {doubtful:,} doubtful.",
-            describe_sync(self.sync) if self.sync else self._without_video(),
+            self._clocks(self.sync) if self.sync else self._without_video(),
             Result.summary(self),
         ]
         return "\n".join(filter(None, lines))
+
+    def _clocks(self, sync: Sync) -> str:
+        if not self.transcribed:
+            return describe_sync(sync)
+        lag_s = sync.offset_s + sync.picture_lag_s
+        order = "behind" if lag_s > 0 else "ahead of"
+        return (
+            f"The picture is {abs(lag_s):.2f} seconds {order} its sound."
+            if abs(lag_s) >= 0.1
+            else ""
+        )
 
     def _without_video(self) -> str:
         if not (stated := int((~np.isin(self.notes.stage, (MUSIC, USER))).sum())):
@@ -114,4 +128,5 @@ def split_result(notes: Notes, tracks: Tracks | None, log: Log) -> Split:
         warnings=tuple(log.warnings),
         remarks=tuple(log.remarks),
         timings_s=log.timings_s,
+        transcribed=log.transcribed,
     )

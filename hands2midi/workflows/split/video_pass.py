@@ -1,19 +1,18 @@
 """From a video to hand tracks: calibrate, sync and track, or recall an earlier run."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from hands2midi.arrays import Bools, Floats
-from hands2midi.attribution.ghosts import vetted
 from hands2midi.attribution.stages import SEEN_WITHIN_S
 from hands2midi.errors import InputError, SyncError
 from hands2midi.media.video import Video
-from hands2midi.midi.parts import sustain_s
-from hands2midi.midi.performance import Performance, performance_of
-from hands2midi.notes import Notes, pitch_name
+from hands2midi.midi.performance import Performance
+from hands2midi.notes import Notes
 from hands2midi.progress import Progress, silent
 from hands2midi.vision.keyboard import rig
 from hands2midi.vision.keyboard.advice import shot_advice, shows_wrists
@@ -26,6 +25,9 @@ from hands2midi.vision.tracking.tracks import Tracks
 from hands2midi.workflows.calibrate import Rig, calibration_for
 from hands2midi.workflows.split import cache
 from hands2midi.workflows.split.result import Log
+
+# A fit that puts a picture further than this from its own sound has matched a repeat.
+_MOST_LAG_S = 0.6
 
 
 class VideoOptions(NamedTuple):
@@ -110,28 +112,28 @@ class Watcher:
         """Return the tracks of a take."""
         return self._tracks(played.notes, self.given(played))
 
-    def watch_heard(self, heard: Performance) -> tuple[Performance, Tracks]:
-        """Track a take whose notes come from its own sound, and mend them by what the hands did."""
-        notes, given = heard.notes, self.given(heard)
+    def watch_heard(self, heard: Performance) -> Tracks:
+        """Track a take whose notes come from its own sound, and so are on its own clock."""
+        given = self.given(heard)
         given = replace(given, transpose=given.transpose or 0)
-        try:
-            tracks = self._tracks(notes, given)
-        except SyncError:  # Too few notes to measure how far the picture lags.
-            tracks = self._tracks(notes, replace(given, sync=Sync(0, method="sound")))
-        pitch, kept = vetted(notes, tracks)
-        for what, rows in (("Left out", ~kept), ("Moved by an octave", pitch != notes.pitch)):
-            if rows.any():
-                changed = zip(notes.pitch[rows], notes.onset[rows], strict=True)
-                listed = ", ".join(f"{pitch_name(p)} at {onset:.2f}" for p, onset in changed)
-                self.log.warnings.append(f"{what}, as no hand was near: {listed} seconds.")
-        return performance_of(notes.with_columns(pitch=pitch)[kept], sustain_s(heard)), tracks
+        return self._tracks(heard.notes, given, own_sound=given.sync is None)
 
-    def _tracks(self, notes: Notes, given: Given) -> Tracks:
+    def _line_up_own_sound(self, notes: Notes, given: Given) -> tuple[Sync, Calibration]:
+        """Only the octave, and how far the picture lags, are left to find."""
+        with suppress(SyncError):  # Too few notes to measure by.
+            sync, keyboard = self.line_up(notes, given)
+            if np.abs(sync.to_video(notes.onset) - notes.onset).max() < _MOST_LAG_S:
+                return replace(sync, doubts=()), keyboard
+        sync, keyboard = self.line_up(notes, replace(given, sync=Sync(0, method="sound")))
+        return replace(sync, doubts=()), keyboard
+
+    def _tracks(self, notes: Notes, given: Given, *, own_sound: bool = False) -> Tracks:
         rig_settings = given.calibration and rig.to_document(given.calibration)
         entry = cache.entry_for(self.video.path, notes, rig_settings, given.sync, given.transpose)
         tracks = cache.load(entry) if self.cached else None
         if tracks is None:
-            sync, keyboard = self.line_up(notes, given)
+            line_up = self._line_up_own_sound if own_sound else self.line_up
+            sync, keyboard = line_up(notes, given)
             with self.log.timing("track"):
                 tracks = track_hands(self.video, notes, keyboard, sync, progress=self.progress)
             if self.cached:

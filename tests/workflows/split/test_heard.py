@@ -1,0 +1,52 @@
+import numpy as np
+import pytest
+from conftest import SMALL
+from pieces import APART, struck
+
+import hands2midi
+from hands2midi import Notes, Sync
+from hands2midi.media.encoding import write_video
+from hands2midi.media.synthesiser import PIANO, synthesise, tones_of
+from hands2midi.simulation.filming import Take
+
+# It sounds, and no hand plays it.
+STRAY_S, STRAY = 2.13, 91
+
+
+@pytest.fixture(scope="module")
+def video(tmp_path_factory):
+    columns = zip((APART.onset, APART.offset, APART.pitch), (STRAY_S, 2.6, STRAY), strict=True)
+    sounding = Notes.of(*(np.append(column, more) for column, more in columns))
+    path, duration_s = tmp_path_factory.mktemp("heard") / "take.mp4", APART.offset.max() + 0.6
+    sound = synthesise(tones_of(sounding), PIANO, duration_s=duration_s)
+    write_video(path, Take(APART, SMALL, Sync(0)).frames(duration_s), fps=SMALL.fps, sound=sound)
+    return path
+
+
+@pytest.mark.parametrize("engine", ["auto", "basic-pitch"])
+def test_a_video_alone_is_split_from_its_own_sound(video, tmp_path, engine):
+    result = hands2midi.split(video, engine=engine, outputs=tmp_path / "a.mid")
+
+    notes = result.notes
+    close = abs(APART.onset[:, None] - notes.onset) < 0.05
+    true, found = np.nonzero(close & (APART.pitch[:, None] == notes.pitch))
+    assert len(true) >= max(0.9 * len(APART), 0.85 * len(notes))
+    assert (APART.hand[true] == notes.hand[found]).all()
+    assert len(struck(tmp_path / "a.mid")) == len(notes)
+    assert notes.doubtful[notes.pitch == STRAY].all()
+    assert "as no finger was on the key: " in (said := " ".join(result.warnings))
+    assert "G 6 at 2.1" in said
+    assert not {"sync", "midi", "clock"} & set(f"{said} {result.summary()}".lower().split())
+
+
+def test_a_correction_neither_listens_nor_watches_again(video, tmp_path):
+    first = hands2midi.split(video, engine="basic-pitch")
+    note = first.notes[first.notes.hand == "R"][:1]
+    rows = f"onset,offset,pitch,hand\n{note.onset[0]},{note.offset[0]},{note.pitch[0]},L\n"
+    (tmp_path / "fix.csv").write_text(rows)
+
+    again = hands2midi.split(video, engine="basic-pitch", corrections=tmp_path / "fix.csv")
+
+    assert set(first.timings_s) - set(again.timings_s) >= {"transcribe", "track"}
+    assert again.notes.onset.tolist() == first.notes.onset.tolist()
+    assert again.notes.hand[again.notes.stage == "user"].tolist() == ["L"]
