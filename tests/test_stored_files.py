@@ -15,7 +15,7 @@ import hands2midi
 from hands2midi import Notes, Sync
 from hands2midi.media.tables import csv_bytes, notes_csv, read_notes_csv
 from hands2midi.vision.keyboard.rig import read_rig, to_document
-from hands2midi.vision.sync.clock import read_sync
+from hands2midi.vision.sync.clock import Break, read_sync
 
 FIXTURES = Path(__file__).parent / "fixtures"
 NOTES, RIG = ((FIXTURES / name).read_text() for name in ("notes-v1.csv", "rig-v1.json"))
@@ -37,6 +37,12 @@ def test_corrections_version_1():
     )
 
     assert result.notes.hand[:2].tolist() == ["R", "L"]
+
+
+def test_sync_version_2():
+    sync = read_sync(FIXTURES / "sync-v2.json", Notes.of([0], [1], [60]))
+
+    assert sync == Sync(3.6, 1.0, 12, breaks=(Break(14.3, -3.0, 0), Break(40.0, 0.0, -12)))
 
 
 def test_sync_version_1():

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hands2midi.arrays import Bools, Floats, Texts
+from hands2midi.arrays import Bools, Floats, Ints, Texts
 from hands2midi.attribution.decoder import right_hand_probability
 from hands2midi.attribution.features import playing_order
 from hands2midi.attribution.music_model import right_hand_odds
@@ -46,7 +46,9 @@ def staged(notes: Notes, picture: Evidence, fixed: Texts) -> Notes:
     return _with_hands(notes, picture.hand, confidence, picture.stage, fixed)
 
 
-def fused(notes: Notes, picture: Evidence | None, fixed: Texts, *, transpose: int = 0) -> Notes:
+def fused(
+    notes: Notes, picture: Evidence | None, fixed: Texts, *, transpose: Ints | int = 0
+) -> Notes:
     """Decode the whole performance. `fixed` holds the hands that the user has set, or blanks."""
     order = playing_order(notes)
     keys = notes.with_columns(pitch=(notes.pitch + transpose).clip(0, 127))[order]

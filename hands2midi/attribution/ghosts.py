@@ -33,7 +33,10 @@ def vetted(notes: Notes, chance: Floats, tracks: Tracks) -> Verdict:
 
     A note is doubted only while both hands are seen, and only if its key is in view.
     """
-    time_s, key = tracks.sync.to_video(notes.onset), notes.pitch + tracks.sync.transpose
+    time_s, key = (
+        tracks.sync.to_video(notes.onset),
+        notes.pitch + tracks.sync.transpose_at(notes.onset),
+    )
     distances = hand_distances(tracks, time_s, key)
     nearest, shown = distances.min(0), tracks.calibration.shows(key)
     in_sight = shown & np.isfinite(distances).all(0)
@@ -63,7 +66,7 @@ def _by_octaves(notes: Notes, tracks: Tracks, astray: Bools, sure: Bools) -> Int
     """Move each stray note to the octave where a finger is, if no note there explains it."""
     time_s, pitch, sure = tracks.sync.to_video(notes.onset), notes.pitch.copy(), sure.copy()
     for shift in (-12, 12):
-        other = (notes.pitch + tracks.sync.transpose + shift).clip(0, 127)
+        other = (notes.pitch + tracks.sync.transpose_at(notes.onset) + shift).clip(0, 127)
         there = hand_distances(tracks, time_s, other).min(0) < _AT_THE_KEY
         for row in np.flatnonzero(astray & ~sure & there & tracks.calibration.shows(other)):
             beside = pitch[sure & (abs(notes.onset - notes.onset[row]) < _TOGETHER_S)]

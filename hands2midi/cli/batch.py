@@ -25,6 +25,8 @@ from hands2midi.cli.terminal import progress_bar, warn
     metavar="EXTENSION",
     help="Any that split writes, or json for the report; may be repeated. Default: mid.",
 )
+@click.option("--subfolders", is_flag=True, help="Also look into the folders within FOLDER.")
+@click.option("--transcribe", is_flag=True, help="Hear the notes of videos that have no MIDI.")
 @click.option("--jobs", type=click.IntRange(1), help="Takes at a time. Default: one per core.")
 @click.option(
     "--scheduler",

@@ -13,7 +13,7 @@ from hands2midi.cli.terminal import progress_bar, report
 
 
 @click.command("split", short_help="Give each note of a take to the hand that played it.")
-@click.argument("files", nargs=-1, required=True, type=PATH, metavar="[VIDEO] [MIDI]")
+@click.argument("files", nargs=-1, required=True, type=PATH, metavar="[VIDEO]... [MIDI]")
 @outputs_option(
     "Split MIDI (.mid), notes (.csv), a score (.pdf, .svg, .musicxml, .mxl, .ly, .brf) or an "
     "overlay video (.mp4)",
@@ -28,14 +28,18 @@ def command(files: tuple[Path, ...], outputs: tuple[Path, ...], **options: Any) 
     The keyboard, the sync and the transposition are found automatically. Without VIDEO, the
     hands are those that the file states, or are told from the music. Without MIDI, the notes are
     heard in the video's sound. A notes CSV will do for MIDI. Backing tracks pass through.
+    Several videos are the parts of one take, in order.
     """
-    if len(files) > 2:
+    if len(files) > 2 and any(path.suffix.lower() in (".mid", ".midi") for path in files[:-1]):
         raise click.UsageError(
-            "Give one video and one MIDI file. For a folder of takes, use batch."
+            "Give one take: its video, or the video's parts, and then one MIDI file. "
+            "For a folder of takes, use batch."
         )
     check_sync_options(options)
     outputs = outputs or beside(files[-1], "-split.mid")
     options["notation"] = take_notation(options)
     with progress_bar() as progress:
-        result = hands2midi.split(*files, outputs=outputs, progress=progress, **options)
+        result = hands2midi.split(
+            files[:-1], files[-1], outputs=outputs, progress=progress, **options
+        )
     report(result)

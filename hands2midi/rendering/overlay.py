@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from hands2midi.arrays import Bools, Floats, Image
 from hands2midi.media.encoding import SOUND_HZ, write_video
 from hands2midi.media.frame import Frame
@@ -24,16 +26,15 @@ _SHORTEST_LIT_S = 0.08
 
 def sounding(notes: Notes, sync: Sync, video_s: float) -> Bools:
     """Which notes are lit at a moment of the video."""
-    midi_s = (video_s - float(sync.to_video(0))) / sync.rate + 1e-6
-    return (notes.onset <= midi_s) & (
-        (notes.offset > midi_s) | (notes.onset > midi_s - _SHORTEST_LIT_S)
-    )
+    onset_s, video_s = sync.to_video(notes.onset), video_s + 1e-6
+    until_s = np.maximum(sync.to_video(notes.offset), onset_s + _SHORTEST_LIT_S)
+    return np.asarray(sync.filmed(notes.onset) & (onset_s <= video_s) & (video_s < until_s))
 
 
 def lit_keys(notes: Notes, sync: Sync, video_s: float) -> list[tuple[int, str, int]]:
     """The key seen, the hand and the finger of each note that is lit."""
     lit = sounding(notes, sync, video_s)
-    columns = notes.pitch + sync.transpose, notes.hand, notes.finger
+    columns = notes.pitch + sync.transpose_at(notes.onset), notes.hand, notes.finger
     return list(zip(*(column[lit].tolist() for column in columns), strict=True))
 
 

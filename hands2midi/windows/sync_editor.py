@@ -35,7 +35,8 @@ class SyncEditor:
     ) -> None:
         self._notes, self._frame_s, self._snap, self._save = notes, 1 / fps, snap, save
         # What the user sets is set by the picture.
-        self.history = History(Sync(float(start.to_video(0)), start.rate, start.transpose))
+        offset_s = start.offset_s + start.picture_lag_s
+        self.history = History(Sync(offset_s, start.rate, start.transpose, breaks=start.breaks))
         self._ends_s = np.array([notes.onset.min(), notes.onset.max()])
         self._last_marked = False
         self.status = "The lit keys should be the ones that are down."

@@ -1,6 +1,6 @@
 """From the sound of a piano to notes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal, TypeAlias
@@ -63,9 +63,11 @@ def chosen_engine(engine: str) -> str:
     return "transkun" if engine == "auto" else engine
 
 
-def hear(path: Path, engine: str, progress: Progress) -> Hearing:
+def hear(
+    path: Path, engine: str, progress: Progress, *, later_parts: Iterable[Path] = ()
+) -> Hearing:
     """A recording without any note is an error."""
-    recording = Recording(path)
+    recording = Recording(path, *later_parts)
     if engine == "transkun":
         hearing = transkun_heard(recording, progress)
     else:

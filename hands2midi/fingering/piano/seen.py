@@ -27,14 +27,11 @@ _SHIFTS = np.linspace(-0.6, 0.6, 13)
 def seen_fingers(notes: Notes, tracks: Tracks) -> Ints:
     """A finger for each note that has a hand, or 0. Fingers that the notes have are kept."""
     sync, fingers = tracks.sync, notes.finger.copy()
-    filmed = notes.with_columns(
-        onset=sync.to_video(notes.onset),
-        offset=sync.to_video(notes.offset),
-        pitch=notes.pitch + sync.transpose,
-    )
+    filmed = sync.seen(notes)
+    in_view = tracks.calibration.shows(filmed.pitch) & sync.filmed(notes.onset)
     order = np.argsort(notes.onset, kind="stable")
     for side, track in ((LEFT, tracks.left), (RIGHT, tracks.right)):
-        rows = order[(notes.hand[order] == side) & tracks.calibration.shows(filmed.pitch[order])]
+        rows = order[(notes.hand[order] == side) & in_view[order]]
         if len(rows) and len(track):
             own = filmed[rows]
             prices, off = _evidence(own, track, tracks)

@@ -4,20 +4,31 @@ import hashlib
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hands2midi.arrays import Floats
+from hands2midi.arrays import Bools, Floats, Ints
 from hands2midi.errors import InputError
 from hands2midi.media.text import read_json, write_json
 from hands2midi.notes import Notes
 
-# Consumer clocks differ by far less; a steeper fit has matched the wrong passage.
-MAX_DRIFT = 0.02
+# Clocks differ by far less, but a sequencer may have saved the take at a slightly other tempo.
+MAX_DRIFT = 0.065
 MAX_TRANSPOSE = 60
-VERSION = 1
+VERSION = 2
+
+
+class Break(NamedTuple):
+    """From `midi_s` on, the offset is greater by `jump_s` and the transposition by `semitones`.
+
+    Where the camera was paused the jump is negative, and the notes just before were not filmed.
+    """
+
+    midi_s: float
+    jump_s: float = 0.0
+    semitones: int = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,7 +36,8 @@ class Sync:
     """Video seconds = `offset_s + rate * MIDI seconds`; key seen = MIDI pitch + `transpose`.
 
     `method` is "sound", "picture" or "given". Where the fit comes from a sound track that is out
-    of step with its own picture, keys move `picture_lag_s` later than they are heard.
+    of step with its own picture, keys move `picture_lag_s` later than they are heard. `breaks`
+    change the offset or the transposition along the way.
     """
 
     offset_s: float
@@ -34,11 +46,15 @@ class Sync:
     method: str = "given"
     picture_lag_s: float = 0.0
     doubts: tuple[str, ...] = ()
+    breaks: tuple[Break, ...] = ()
 
     def __post_init__(self) -> None:
         if not (math.isfinite(self.offset_s + self.picture_lag_s) and 0.1 <= self.rate <= 10):
             raise InputError("The sync needs a finite offset, and a rate between 0.1 and 10.")
-        if abs(self.transpose) > MAX_TRANSPOSE:
+        times_s = [each.midi_s for each in self.breaks]
+        if not np.isfinite(self.breaks).all() or times_s != sorted(times_s):
+            raise InputError("The sync's breaks need finite times, in order.")
+        if np.abs(self.transpose_at([-math.inf, *times_s])).max() > MAX_TRANSPOSE:
             raise InputError(f"The transposition must be within {MAX_TRANSPOSE} semitones.")
 
     @classmethod
@@ -51,17 +67,53 @@ class Sync:
         return cls(first_s - rate * float(notes.onset.min()), rate)
 
     def to_video(self, midi_s: ArrayLike) -> Floats:
-        """When these moments of the MIDI are seen in the video."""
-        return np.asarray(self.offset_s + self.picture_lag_s + np.multiply(self.rate, midi_s))
+        """When these moments of the MIDI are seen in the video; one that was cut, at the cut."""
+        video_s = self._unclipped(midi_s)
+        for each in self.breaks:
+            before = np.less(midi_s, each.midi_s)
+            video_s = np.where(before, np.minimum(video_s, self._unclipped(each.midi_s)), video_s)
+        return video_s
+
+    def transpose_at(self, midi_s: ArrayLike) -> Ints:
+        """The transposition at these moments of the MIDI."""
+        totals = np.cumsum([self.transpose, *(each.semitones for each in self.breaks)])
+        return np.asarray(totals[self._stretch(midi_s)])
+
+    def filmed(self, midi_s: ArrayLike) -> Bools:
+        """Whether each moment of the MIDI lies outside the video's cuts."""
+        return np.asarray(self.to_video(midi_s) == self._unclipped(midi_s))
+
+    def seen(self, notes: Notes) -> Notes:
+        """The notes as the camera sees them: in video seconds, and with the keys that move."""
+        return notes.with_columns(
+            onset=self.to_video(notes.onset),
+            offset=self.to_video(notes.offset),
+            pitch=notes.pitch + self.transpose_at(notes.onset),
+        )
+
+    def _stretch(self, midi_s: ArrayLike) -> Ints:
+        starts_s = [each.midi_s for each in self.breaks]
+        return np.asarray(np.searchsorted(starts_s, np.asarray(midi_s, float), side="right"))
+
+    def _unclipped(self, midi_s: ArrayLike) -> Floats:
+        offsets_s = np.cumsum([self.offset_s, *(each.jump_s for each in self.breaks)])
+        offset_s = offsets_s[self._stretch(midi_s)] + self.picture_lag_s
+        return np.asarray(offset_s + np.multiply(self.rate, midi_s))
 
     def to_document(self) -> dict[str, Any]:
-        return {
+        document: dict[str, Any] = {
             "offset": round(self.offset_s, 4),
             "rate": round(self.rate, 8),
             "transpose": self.transpose,
             "method": self.method,
             "picture_lag": round(self.picture_lag_s, 4),
         }
+        if self.breaks:
+            document["breaks"] = [
+                {"at": round(at_s, 4), "jump": round(jump_s, 4), "transpose": semitones}
+                for at_s, jump_s, semitones in self.breaks
+            ]
+        return document
 
 
 def _fingerprint(notes: Notes) -> str:
@@ -72,7 +124,8 @@ def _fingerprint(notes: Notes) -> str:
 
 def write_sync(path: Path, sync: Sync, notes: Notes) -> None:
     """Save a fit, marked with the performance that it is for."""
-    write_json(path, {"version": VERSION, **sync.to_document(), "notes": _fingerprint(notes)})
+    version = VERSION if sync.breaks else 1  # The oldest that can say it.
+    write_json(path, {"version": version, **sync.to_document(), "notes": _fingerprint(notes)})
 
 
 def read_sync(path: Path, notes: Notes) -> Sync | None:
@@ -86,9 +139,13 @@ def read_sync(path: Path, notes: Notes) -> Sync | None:
             float(document.get("rate", 1)),
             int(document.get("transpose", 0)),
             picture_lag_s=float(document.get("picture_lag", 0)),
+            breaks=tuple(
+                Break(float(each["at"]), float(each.get("jump", 0)), int(each.get("transpose", 0)))
+                for each in document.get("breaks", ())
+            ),
         )
     except (KeyError, TypeError, ValueError, OverflowError, InputError) as error:
         raise InputError(
-            f"{path} is not a usable sync file: offset, rate and transpose must be sensible "
-            "numbers. Mend it or delete it."
+            f"{path} is not a usable sync file: offset, rate, transpose and any breaks must be "
+            "sensible numbers. Mend it or delete it."
         ) from error

@@ -1,7 +1,7 @@
 """Find the offset, rate and transposition at which the notes best explain some excerpts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +16,8 @@ _LINES_REFINED = 10
 _SAME_FIT_S = 0.3
 # Most clocks agree within a few parts in 10,000; more drift has to earn its place.
 _USUAL_DRIFT = 0.002
+# More drift than this blurs an excerpt, so it is only found by stretching the notes first.
+_LINE_DRIFT = 0.02
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,10 +32,13 @@ class Fit:
     counts: Floats
 
 
-def search(excerpts: Sequence[Cues], strokes: Strokes, shifts: Sequence[int]) -> list[Fit]:
+def search(
+    excerpts: Sequence[Cues], strokes: Strokes, shifts: Sequence[int], *, near_rate: float = 1.0
+) -> list[Fit]:
     """Return distinct fits, the best first."""
     starts_s = np.array([cues.start_s for cues in excerpts])
-    correlator = _Correlator(strokes, max(cues.end_s - cues.start_s for cues in excerpts))
+    stretched = replace(strokes, time_s=near_rate * strokes.time_s)
+    correlator = _Correlator(stretched, max(cues.end_s - cues.start_s for cues in excerpts))
     spectra = [(correlator.spectrum(cues), cues.lowest_key) for cues in excerpts]
     lines = []
     for shift in shifts:
@@ -43,7 +48,7 @@ def search(excerpts: Sequence[Cues], strokes: Strokes, shifts: Sequence[int]) ->
         lines += [(*line, shift) for line in _lines(scores, starts_s, correlator.lead_s)]
     fits: list[Fit] = []
     for _, offset_s, rate, shift in sorted(lines, reverse=True)[:_LINES_REFINED]:
-        fits.append(refine(excerpts, strokes, offset_s, rate, shift))
+        fits.append(refine(excerpts, strokes, offset_s, near_rate * rate, shift))
     fits.sort(key=lambda fit: -fit.score)
     distinct: list[Fit] = []
     for fit in fits:
@@ -116,7 +121,7 @@ def _lines(
     ]
     at, lag = np.array(peaks).reshape(-1, 2).T
     run, rise = at[:, None] - at, lag[:, None] - lag
-    later, earlier = np.nonzero((run > 0) & (np.abs(rise) <= MAX_DRIFT * run))
+    later, earlier = np.nonzero((run > 0) & (np.abs(rise) <= _LINE_DRIFT * run))
     slope = rise[later, earlier] / run[later, earlier]
     lags, slopes = np.r_[lags, lag[earlier] - slope * at[earlier]], np.r_[slopes, slope]
 

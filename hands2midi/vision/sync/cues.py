@@ -6,7 +6,7 @@ from typing import Self
 import cv2
 import numpy as np
 
-from hands2midi.arrays import Floats, Ints
+from hands2midi.arrays import Bools, Floats, Ints
 from hands2midi.notes import Notes
 from hands2midi.vision.keyboard.geometry import reflected
 
@@ -37,6 +37,12 @@ class Cues:
     @property
     def end_s(self) -> float:
         return self.start_s + (len(self.values) - 1) / CUES_HZ
+
+    def between(self, start_s: float, end_s: float) -> Self:
+        """The rows within a stretch; there may be none."""
+        rows = (np.array([start_s, end_s]) - self.start_s) * CUES_HZ
+        first, last = np.ceil(rows.clip(0, len(self.values))).astype(int)
+        return replace(self, start_s=self.start_s + first / CUES_HZ, values=self.values[first:last])
 
     def reversed(self) -> Self:
         """The same cues, read from the keyboard's other end."""
@@ -81,13 +87,22 @@ class Support:
 
 def support(cues: Cues, strokes: Strokes, offset_s: Floats, rate: Floats, shift: int) -> Support:
     """Look up an excerpt at the strokes, for each of several nearby pairs of offset and rate."""
+    _, values, inside = at_strokes(cues, strokes, offset_s, rate, shift)
+    return Support(values.sum(axis=1), (values**2).sum(axis=1), inside.sum(axis=1))
+
+
+def at_strokes(
+    cues: Cues, strokes: Strokes, offset_s: Floats, rate: Floats, shift: int
+) -> tuple[Floats, Floats, Bools]:
+    """A row per fit: the strokes' video times, the cues there, and which lie in the excerpt."""
     first = np.searchsorted(strokes.time_s, ((cues.start_s - offset_s) / rate).min())
     last = np.searchsorted(strokes.time_s, ((cues.end_s - offset_s) / rate).max())
     column = strokes.pitch[first:last] + shift - cues.lowest_key
-    row = (offset_s[:, None] + rate[:, None] * strokes.time_s[first:last] - cues.start_s) * CUES_HZ
+    video_s = offset_s[:, None] + rate[:, None] * strokes.time_s[first:last]
+    row = (video_s - cues.start_s) * CUES_HZ
     rows, columns = cues.values.shape
     inside = (row >= 0) & (row < rows - 1) & (column >= 0) & (column < columns)
     before, column = row.astype(int).clip(0, rows - 2), column.clip(0, columns - 1)
     early, late = cues.values[before, column], cues.values[before + 1, column]
     values = (early + (late - early) * (row - before)) * strokes.sign[first:last] * inside
-    return Support(values.sum(axis=1), (values**2).sum(axis=1), inside.sum(axis=1))
+    return video_s, values, inside

@@ -21,6 +21,10 @@ _MIN_STEP_S = 0.028
 _AMPLE_FPS = 45
 # In shares of the white keys' brightness: a dip changes a pixel by less, a hand by more.
 _LARGEST_DIP = 0.25
+# A finger is darker than this share of a white key, and hides about this much of it.
+_SKIN, _FINGERTIP = 0.62, 0.15
+# White keys below this level leave too few greys for a dip to survive compression.
+_DIM = 90
 
 
 def _levelled(strips: list[Image]) -> Floats:
@@ -34,6 +38,11 @@ def _at_rest(strips: Floats) -> Floats:
     """Hands and dips darken a white key, and slow music holds some keys down most of the time."""
     usual, bright = np.percentile(strips, (50, 80), axis=0)
     return np.asarray(np.where(usual > 0.5, bright, usual), np.float32)
+
+
+def _evenly(values: Floats, at_s: Floats, frames_s: Floats) -> Floats:
+    even_s = np.arange(frames_s[0], frames_s[-1], 1 / CUES_HZ)
+    return np.column_stack([np.interp(even_s, at_s, key) for key in values.T])
 
 
 class KeyWatcher:
@@ -65,8 +74,41 @@ class KeyWatcher:
         region = weight * np.where(ys < 0.42 * KEY_DEPTH, 1.0, 0.35)
         return np.asarray(region.ravel() / max(region.sum(), 1), np.float32)
 
+    @property
+    def dim(self) -> bool:
+        """Whether the room is so dark that the keys' dips may be lost."""
+        whites = [self._follower.probe.white(still).max() for still in self._video.stills]
+        return bool(np.median(whites) < _DIM)
+
     def cues(self, start_s: float, end_s: float) -> Cues | None:
         """Watch the keys for a while; None if that stretch has next to no frames."""
+        if len(views := self._views(start_s, end_s)) < 5:
+            return None
+        times_s = np.array([view[1] for view in views])
+        # A camera that has moved sees every key a little differently from then on.
+        shots = [list(shot) for _, shot in groupby(views, key=lambda view: view[0])]
+        if len(shots) > 3:  # Held in a hand: no shot is long enough to stand alone.
+            shots = [views]
+        change = np.vstack([self._change(shot[-1][0], [v[2] for v in shot]) for shot in shots])
+        # A change belongs to the moment between two frames.
+        change_s = times_s - np.diff(times_s, prepend=times_s[0] - _MIN_STEP_S) / 2
+        even = _evenly(change, change_s, times_s)
+        return Cues.standardised(times_s[0], self._calibration.lowest_key, even, floor=2e-4)
+
+    def finger_cues(self, start_s: float, end_s: float) -> Cues | None:
+        """Watch where fingers reach over the keys: coarser than dips, but seen in any light."""
+        if len(views := self._views(start_s, end_s)) < 5:
+            return None
+        times_s, strips = np.array([v[1] for v in views]), _levelled([v[2] for v in views])
+        usual = _at_rest(strips) if self._usual is None else self._usual
+        white = (self._regions > 0) & (usual > 0.5).reshape(-1, 1)
+        hidden = (strips < _SKIN * usual).reshape(len(strips), -1).astype(np.float32)
+        share = np.minimum(hidden @ white / np.maximum(white.sum(axis=0), 1), _FINGERTIP)
+        even = _evenly(share - share.mean(axis=0), times_s, times_s)
+        return Cues.standardised(times_s[0], self._calibration.lowest_key, even, floor=2e-3)
+
+    def _views(self, start_s: float, end_s: float) -> list[tuple[Calibration, float, Image]]:
+        """Each frame's calibration, time and straightened keys."""
         views: list[tuple[Calibration, float, Image]] = []
         for frame in self._video.frames(
             start_s, end_s, needed=lambda _: self._video.fps < _AMPLE_FPS, rough=True
@@ -77,19 +119,7 @@ class KeyWatcher:
             if not views or calibration is not views[-1][0]:
                 grid = calibration.projection.grid(self._xs, _YS)
             views.append((calibration, frame.time_s, frame.sample_luma(grid)))
-        if len(views) < 5:
-            return None
-        times_s = np.array([view[1] for view in views])
-        # A camera that has moved sees every key a little differently from then on.
-        shots = [list(shot) for _, shot in groupby(views, key=lambda view: view[0])]
-        if len(shots) > 3:  # Held in a hand: no shot is long enough to stand alone.
-            shots = [views]
-        change = np.vstack([self._change(shot[-1][0], [v[2] for v in shot]) for shot in shots])
-        # A change belongs to the moment between two frames.
-        change_s = times_s - np.diff(times_s, prepend=times_s[0] - _MIN_STEP_S) / 2
-        even_s = np.arange(times_s[0], times_s[-1], 1 / CUES_HZ)
-        even = np.column_stack([np.interp(even_s, change_s, key) for key in change.T])
-        return Cues.standardised(times_s[0], self._calibration.lowest_key, even, floor=2e-4)
+        return views
 
     def _change(self, calibration: Calibration, shot: list[Image]) -> Floats:
         """How far each key moved from its usual look, frame by frame, away from moving hands."""

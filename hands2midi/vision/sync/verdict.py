@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hands2midi.arrays import Bools
 from hands2midi.vision.sync.correlation import Fit
 
 # The best of all the fits tried on unrelated recordings scores about 4.5, and rarely 5.5.
@@ -10,6 +11,8 @@ PLAUSIBLE, CLEAR = 5.0, 8.0
 _CLEAR_LEAD = 25.0
 # An excerpt with fewer strokes cannot say whether it agrees.
 _FEWEST_STROKES = 8
+# With less, even the true fit cannot score more than chance.
+_FEWEST_NOTES, _FEWEST_FPS = 20, 6
 
 
 def oddness(shift: int, reverse: bool) -> float:
@@ -20,14 +23,19 @@ def oddness(shift: int, reverse: bool) -> float:
     return 0.5 * reverse + 1.0 * bool(shift % 12)
 
 
+def dissenting(fit: Fit) -> Bools:
+    """Which excerpts hold enough strokes to tell, and do not bear the fit out."""
+    # A true fit scores 0.4 to 0.9 times the root of the number of strokes.
+    agrees = fit.scores > (0.25 * np.sqrt(fit.counts)).clip(1.2, 3)
+    return (fit.counts >= _FEWEST_STROKES) & ~agrees
+
+
 def agreement(fit: Fit) -> float:
     """The share of the strokes that lie in excerpts which bear the fit out."""
     telling = fit.counts >= _FEWEST_STROKES
     if not telling.any():
         return 1.0
-    # A true fit scores 0.5 to 0.9 times the root of the number of strokes.
-    agrees = fit.scores > (0.25 * np.sqrt(fit.counts)).clip(1.2, 3)
-    return float(np.average(agrees[telling], weights=fit.counts[telling]))
+    return float(np.average(~dissenting(fit)[telling], weights=fit.counts[telling]))
 
 
 def believable(fit: Fit, *, rival: float) -> bool:
@@ -49,7 +57,27 @@ def doubts(fit: Fit, *, rival: float) -> tuple[str, ...]:
     elif fit.score**2 - rival**2 < _CLEAR_LEAD / 2:
         reasons.append("the music repeats, and another offset fits almost as well")
     if (share := agreement(fit)) < 0.8:
-        reasons.append(f"only {share:.0%} of the take matches; the video may be cut or paused")
+        reasons.append(f"only {share:.0%} of the take matches")
     if abs(fit.rate - 1) > 0.01:
         reasons.append(f"the two clocks differ by {abs(fit.rate - 1):.1%}, which is unusual")
     return tuple(reasons)
+
+
+def refusal(fit: Fit | None, *, notes: int, dim: bool, fps: float) -> str:
+    """Why no fit was believed, as the rest of a sentence that begins with the video's name."""
+    by_hand = "give --offset or --onsets."
+    if fps < _FEWEST_FPS or fit is None:
+        return f"has too few frames to see a key move. Film at normal speed, or {by_hand}"
+    if notes < _FEWEST_NOTES:
+        return f"cannot be lined up with so few notes, which would fit anywhere; {by_hand}"
+    if dim:
+        return f"is too dark to tell whether it shows this performance. Add light, or {by_hand}"
+    if fit.score >= PLAUSIBLE and fit.scores.max() >= PLAUSIBLE - 1:
+        return (
+            f"does not seem to show this performance, but another take of it: only "
+            f"{agreement(fit):.0%} of the notes move with its keys. If it is the same, {by_hand}"
+        )
+    return (
+        "does not seem to show this performance: its keys do not move with the notes. "
+        f"Check that the files belong together, or {by_hand}"
+    )

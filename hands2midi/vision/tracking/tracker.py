@@ -101,11 +101,11 @@ def watch_hands(
     video: Video, notes: Notes, sync: Sync, follower: Follower, progress: Progress = silent
 ) -> list[Glimpse]:
     """Return what was seen in each frame that was looked at."""
-    onset_s, pitch = sync.to_video(notes.onset), notes.pitch + sync.transpose
+    keys = sync.seen(notes[sync.filmed(notes.onset)])
+    onset_s, offset_s, pitch = keys.onset, keys.offset, keys.pitch
     # A stated length can fall short of the frames that a file really holds.
     seen = (onset_s > -_SHARED_S) & (onset_s < video.duration_s + 1)
     seen &= follower.calibration.shows(pitch)
-    offset_s = sync.to_video(notes.offset)
     moments = _moments(onset_s[seen], offset_s[seen], follower.calibration.key_x(pitch[seen]))
     if not moments:
         return []

@@ -11,6 +11,7 @@ from hands2midi.media.files import PathLike, make_folder, read_bytes, remove_dra
 from hands2midi.media.tables import csv_bytes
 from hands2midi.progress import Progress, silent
 from hands2midi.workflows.batch.jobs import RECEIPTS, Outcome, Recognition, Splitting
+from hands2midi.workflows.batch.listing import Film, listed
 from hands2midi.workflows.batch.pairing import Pair, pair_by_content, pair_by_name, take_names
 from hands2midi.workflows.batch.runners import Runner, runner
 from hands2midi.workflows.split.outputs import OUTPUT_SUFFIXES
@@ -36,6 +37,8 @@ def batch(
     output: PathLike,
     *,
     formats: Iterable[str] = ("mid",),
+    subfolders: bool = False,
+    transcribe: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
@@ -45,46 +48,74 @@ def batch(
 
     `options` are those of `split`, except that `corrections` is a folder of NAME.csv files. A take
     that fails is reported in its outcome, and one that an earlier run finished is not redone.
+    With `transcribe`, a video that has no MIDI file is split by its own sound.
     Takes run in fresh processes, so a calling script needs `if __name__ == "__main__"`.
     """
     inspect.signature(split).bind(None, None, outputs=(), report=None, **options)
     suffixes = _suffixes(formats)
     folder, output = Path(folder).absolute(), Path(output).absolute()
-    pairs, videos, midis = pair_by_name(folder)
+    films, midis = listed(folder, subfolders=subfolders, results=output)
+    if not midis and not (films and transcribe):
+        hint = ", or add --transcribe" if films else ", or add --subfolders"
+        raise InputError(f"{folder} holds no MIDI file. Name the folder of the takes{hint}.")
     if output.exists() and output.samefile(folder):
         raise OutputError(f"{output} holds the takes. Choose another folder for the results.")
     options = _with_absolute_paths(options)
     with runner(jobs, scheduler) as run:
         make_folder(output / RECEIPTS)
         remove_drafts(output)
-        searches = [
-            Recognition(v, midis, options.get("calibration"), options.get("track"), output)
-            for v in videos
-            if midis
-        ]
-        found = dict(
-            zip(videos, _results(searches, run, "Pairing by content", progress), strict=False)
-        )
-        pairs += pair_by_content({v: f for v, f in found.items() if isinstance(f, dict)}, midis)
-        paired = {path for pair in pairs for path in (pair.video, pair.midi)}
-        pairs += [Pair(None, midi) for midi in midis if midi not in paired]
+        pairs, errors = _paired(films, midis, output, options, run, progress)
         takes = [
-            _take(pair, name, output, suffixes, options)
-            for pair, name in zip(pairs, take_names(pairs), strict=True)
+            _take(pair, folder, name, output, suffixes, options)
+            for pair, name in zip(pairs, take_names(pairs, folder), strict=True)
         ]
-        results = _results(takes, run, "Splitting", progress)
-    outcomes = [
-        result if isinstance(result, Outcome) else take.outcome(error=_reason(result, take.name))
-        for take, result in zip(takes, results, strict=True)
-    ]
-    for video in (video for video in videos if video not in paired):
-        error = found.get(video)
-        if not isinstance(error, BaseException):
-            error = InputError(f"No MIDI file in the folder matches {video}.")
-        outcomes.append(Outcome(video.stem, video.name, "", "", _reason(error, video.name)))
+        due = [take for take in takes if take.pair.midi or transcribe]
+        done = _results(due, run, "Splitting", progress)
+    results = {take.name: result for take, result in zip(due, done, strict=True)}
+    outcomes = []
+    for take in takes:
+        result = results.get(take.name) or errors.get(take.pair.videos) or _unmatched(take)
+        if not isinstance(result, Outcome):
+            result = take.outcome(error=_reason(result, take.name))
+        outcomes.append(result)
     outcomes.sort(key=lambda outcome: outcome.name.casefold())
     write_bytes(output / SUMMARY_NAME, csv_bytes(_COLUMNS, map(_row, outcomes)))
     return outcomes
+
+
+def _paired(
+    films: list[Film],
+    midis: list[Path],
+    output: Path,
+    options: dict[str, Any],
+    run: Runner,
+    progress: Progress,
+) -> tuple[list[Pair], dict[tuple[Path, ...], Any]]:
+    """Every file in a pair, if need be alone; and why some videos could not be searched."""
+
+    def unpaired() -> tuple[list[Film], list[Path]]:
+        used = {path for pair in pairs for path in (*pair.videos, pair.midi)}
+        return [f for f in films if f.parts[0] not in used], [m for m in midis if m not in used]
+
+    pairs = pair_by_name(films, midis)
+    films, midis = unpaired()
+    rig, track = options.get("calibration"), options.get("track")
+    searches = [Recognition(film.parts, midis, rig, track, output) for film in films if midis]
+    results = dict(
+        zip(films, _results(searches, run, "Pairing by content", progress), strict=False)
+    )
+    found = {film: result for film, result in results.items() if isinstance(result, list)}
+    pairs += pair_by_content(found, midis)
+    films, midis = unpaired()
+    pairs += [*(Pair((), midi) for midi in midis), *(Pair(film.parts, None) for film in films)]
+    return pairs, {film.parts: error for film, error in results.items() if film not in found}
+
+
+def _unmatched(take: Splitting) -> InputError:
+    return InputError(
+        f"No MIDI file in the folder matches {take.pair.videos[0]}. "
+        "With --transcribe, its notes are heard in its sound."
+    )
 
 
 def _suffixes(formats: Iterable[str]) -> tuple[str, ...]:
@@ -110,15 +141,20 @@ def _with_absolute_paths(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def _take(
-    pair: Pair, name: str, output: Path, suffixes: tuple[str, ...], options: dict[str, Any]
+    pair: Pair,
+    folder: Path,
+    name: str,
+    output: Path,
+    suffixes: tuple[str, ...],
+    options: dict[str, Any],
 ) -> Splitting:
-    if folder := options.get("corrections"):
-        named = (folder / f"{name}.csv", folder / f"{name}-split.csv")
+    if fixes := options.get("corrections"):
+        named = (fixes / f"{name}.csv", fixes / f"{name}-split.csv")
         options = options | {"corrections": next((path for path in named if path.exists()), None)}
-    if pair.video is None:
+    if not pair.videos:
         options = {key: value for key, value in options.items() if key not in VIDEO_OPTIONS}
         suffixes = tuple(suffix for suffix in suffixes if suffix not in VIDEO_SUFFIXES) or suffixes
-    return Splitting(pair, name, output, suffixes, options)
+    return Splitting(pair, folder, name, output, suffixes, options)
 
 
 def _results(

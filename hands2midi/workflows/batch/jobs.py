@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
@@ -12,6 +13,7 @@ from hands2midi.midi.keyboard_part import TrackChoice
 from hands2midi.vision.keyboard.calibration import Calibration
 from hands2midi.vision.keyboard.rig import to_document
 from hands2midi.vision.sidecars import rig_beside, sync_beside
+from hands2midi.vision.sync.alignment import Match
 from hands2midi.workflows.batch.pairing import Pair, recognise
 from hands2midi.workflows.split.cache import file_fingerprint
 from hands2midi.workflows.split.pipeline import split
@@ -78,7 +80,7 @@ def _record(receipt: Path, identity: str, result: Any, files: tuple[Path, ...] =
 class Recognition:
     """Find the MIDI files that belong to a video whose name does not tell."""
 
-    video: Path
+    parts: tuple[Path, ...]
     midis: list[Path]
     rig: Calibration | Path | None
     track: TrackChoice
@@ -86,39 +88,47 @@ class Recognition:
 
     def _receipt(self) -> tuple[Path, str]:
         identity = _identity(
-            [self.video, rig_beside(self.video), *self.midis],
-            {"rig": self.rig, "track": self.track},
+            [*self.parts, rig_beside(self.parts[0]), *self.midis],
+            {"rig": self.rig, "track": self.track, "result": Match._fields},
         )
-        return self.folder / RECEIPTS / f"{self.video.name}.matches", identity
+        # Cameras give the same names in every folder.
+        place = hashlib.sha256(os.fsencode(self.parts[0].parent.name)).hexdigest()[:8]
+        return self.folder / RECEIPTS / f"{self.parts[0].name}.{place}.matches", identity
 
-    def recall(self) -> dict[str, float] | None:
-        scores: dict[str, float] | None = _recall(*self._receipt())
-        return scores
+    def recall(self) -> list[Match | None] | None:
+        if (stored := _recall(*self._receipt())) is None:
+            return None
+        return [match and Match(*match) for match in stored]
 
-    def __call__(self) -> dict[str, float]:
+    def __call__(self) -> list[Match | None]:
         receipt = self._receipt()
-        scores = recognise(self.video, self.midis, self.rig, self.track)
-        _record(*receipt, scores)
-        return scores
+        found = recognise(self.parts, self.midis, self.rig, self.track)
+        _record(*receipt, found)
+        return found
 
 
 @dataclass(frozen=True, slots=True)
 class Splitting:
-    """Split one take into `folder`, a file per suffix."""
+    """Split one take from below `source` into `folder`, a file per suffix."""
 
     pair: Pair
+    source: Path
     name: str
     folder: Path
     suffixes: tuple[str, ...]
     options: dict[str, Any]
 
     def outcome(self, **facts: Any) -> Outcome:
-        video, midi = (path.name if path else "" for path in (self.pair.video, self.pair.midi))
+        video, midi = (
+            " + ".join(path.relative_to(self.source).as_posix() for path in paths if path)
+            for paths in (self.pair.videos, [self.pair.midi])
+        )
         return Outcome(self.name, video, midi, self.pair.by, **facts)
 
     def _receipt(self) -> tuple[Path, str]:
-        video = self.pair.video
-        files = [self.pair.midi, *([video, rig_beside(video), sync_beside(video)] if video else [])]
+        videos = self.pair.videos
+        beside = [rig_beside(videos[0]), sync_beside(videos[0])] if videos else []
+        files = [self.pair.midi, *videos, *beside]
         identity = _identity(files, self.options | {"suffixes": self.suffixes, "cache": None})
         return self.folder / RECEIPTS / f"{self.name}.done", identity
 
@@ -132,9 +142,9 @@ class Splitting:
         paths = {suffix: self.folder / f"{self.name}-split{suffix}" for suffix in self.suffixes}
         report = paths.pop(".json", None)
         result = split(
-            self.pair.video, self.pair.midi, outputs=paths.values(), report=report, **self.options
+            self.pair.videos, self.pair.midi, outputs=paths.values(), report=report, **self.options
         )
-        alone = () if self.pair.video else ("No video matches it; it was split without one.",)
+        alone = () if self.pair.videos else ("No video matches it; it was split without one.",)
         facts = result.report()
         outcome = self.outcome(
             **facts["hands"],

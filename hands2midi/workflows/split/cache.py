@@ -5,6 +5,7 @@ import io
 import json
 import os
 import zipfile
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import asdict, fields
 from pathlib import Path
@@ -18,7 +19,7 @@ from hands2midi.listening.hearing import Hearing
 from hands2midi.media.files import write_bytes
 from hands2midi.notes import Notes
 from hands2midi.vision.keyboard import rig
-from hands2midi.vision.sync.clock import Sync
+from hands2midi.vision.sync.clock import Break, Sync
 from hands2midi.vision.tracking.tracks import Track, Tracks
 
 FOLDER_VARIABLE = "HANDS2MIDI_CACHE"
@@ -38,17 +39,17 @@ def file_fingerprint(path: Path) -> str:
     return digest.hexdigest()
 
 
-def entry_for(video: Path, notes: Notes, *settings: object) -> Path:
+def entry_for(parts: Iterable[Path], notes: Notes, *settings: object) -> Path:
     """The cache file for these inputs, these settings and this very code."""
-    digest = hashlib.sha256(f"{file_fingerprint(video)} {settings!r}".encode())
+    digest = hashlib.sha256(f"{[*map(file_fingerprint, parts)]} {settings!r}".encode())
     for column in (notes.onset, notes.offset, notes.pitch):
         digest.update(column.tobytes())
     return _entry(digest.digest(), ".tracks")
 
 
-def hearing_entry(recording: Path, engine: str) -> Path:
+def hearing_entry(parts: Iterable[Path], engine: str) -> Path:
     """The cache file for what an engine hears in a recording."""
-    return _entry(f"{file_fingerprint(recording)} {engine}".encode(), ".heard")
+    return _entry(f"{[*map(file_fingerprint, parts)]} {engine}".encode(), ".heard")
 
 
 def _entry(inputs: bytes, suffix: str) -> Path:
@@ -71,7 +72,8 @@ def load(entry: Path) -> Tracks | None:
                 for side in ("left", "right")
             )
         calibration = rig.from_document(about["rig"], name=str(entry), image_size=(1, 1))
-        sync = Sync(**about["sync"] | {"doubts": tuple(about["sync"]["doubts"])})
+        doubts, breaks = about["sync"].pop("doubts"), about["sync"].pop("breaks")
+        sync = Sync(**about["sync"], doubts=tuple(doubts), breaks=tuple(Break(*b) for b in breaks))
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, Hands2MidiError):
         return None
     with suppress(OSError):

@@ -38,15 +38,21 @@ class Heard:
 
 
 def hear_take(
-    path: Path, engine: str, watcher: Watcher | None, log: Log, *, cached: bool, progress: Progress
+    parts: tuple[Path, ...],
+    engine: str,
+    watcher: Watcher | None,
+    log: Log,
+    *,
+    cached: bool,
+    progress: Progress,
 ) -> Heard:
     """The notes in the sound of a video or a recording."""
     engine, log.transcribed = chosen_engine(engine), True
-    entry = cache.hearing_entry(path, engine)
+    entry = cache.hearing_entry(parts, engine)
     hearing = cache.load_hearing(entry) if cached else None
     if hearing is None:
         with log.timing("transcribe"):
-            hearing = hear(path, engine, progress)
+            hearing = hear(parts[0], engine, progress, later_parts=parts[1:])
         if cached:
             cache.store_hearing(entry, hearing)
     log.warnings += hearing.warnings

@@ -1,7 +1,10 @@
 """What a split starts from: the files sorted by kind, the notes, and corrections to them."""
 
+import os
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple, TypeAlias
 
 from hands2midi.attribution.corrections import corrected, on_notes
 from hands2midi.errors import InputError
@@ -13,21 +16,39 @@ from hands2midi.midi.performance import Performance, holds_notes
 from hands2midi.notes import NO_HAND, Notes
 from hands2midi.results import counted
 from hands2midi.sources import Side, hand_letter
+from hands2midi.vision.sidecars import rig_beside, sync_beside
 from hands2midi.workflows.split.result import Log
 
+# A video, or its parts in order.
+Videos: TypeAlias = PathLike | Iterable[PathLike]
 
-def sort_files(video: PathLike | None, midi: PathLike | None) -> tuple[Path | None, Path]:
-    """Sort one or two files into the video, if any, and the file that the notes come from."""
-    paths = [Path(path) for path in (video, midi) if path is not None]
+
+class TakeFiles(NamedTuple):
+    """The video's parts, if any, and where the notes come from: a file of notes, or a sound."""
+
+    videos: tuple[Path, ...]
+    origin: tuple[Path, ...]
+    heard: bool
+
+    def all(self) -> list[Path]:
+        """Every file that is read, with those that may be saved beside the video."""
+        beside = [find(self.videos[0]) for find in (rig_beside, sync_beside) if self.videos]
+        return [*self.videos, *self.origin, *beside]
+
+
+def sort_files(video: Videos | None, midi: PathLike | None) -> TakeFiles:
+    """Tell the files apart by what they hold."""
+    given = [video] if video is None or isinstance(video, str | os.PathLike) else list(video)
+    paths = tuple(Path(path) for path in (*given, midi) if path is not None)
     if not paths:
         raise InputError("Give a MIDI file, and before it the video if there is one.")
     for path in paths:
         read_bytes(path, limit=1)
-    if len(paths) == 1 and not holds_notes(paths[0]):
-        return (paths[0] if Recording(paths[0]).is_video else None), paths[0]
-    if len(paths) == 2 and holds_notes(paths[0]) and not holds_notes(paths[1]):
-        raise InputError(f"The files are swapped: give {paths[1]} first and then {paths[0]}.")
-    return (paths[0] if len(paths) == 2 else None), paths[-1]
+    if holds_notes(paths[-1]):
+        return TakeFiles(paths[:-1], paths[-1:], heard=False)
+    if early := [path for path in paths if holds_notes(path)]:
+        raise InputError(f"The files are swapped: give {paths[-1]} first and then {early[0]}.")
+    return TakeFiles(paths if Recording(*paths).is_video else (), paths, heard=True)
 
 
 def read_played(path: Path, track: TrackChoice, log: Log) -> Performance:

@@ -9,12 +9,10 @@ from hands2midi.media.files import Outputs, PathLike
 from hands2midi.media.video import Video
 from hands2midi.midi.keyboard_part import TrackChoice
 from hands2midi.midi.layouts import Layout
-from hands2midi.midi.performance import holds_notes
 from hands2midi.notation.options import Notation
 from hands2midi.notes import NO_HAND, Notes
 from hands2midi.progress import Progress, silent
 from hands2midi.sources import Side, Source
-from hands2midi.vision.sidecars import rig_beside, sync_beside
 from hands2midi.workflows.calibrate import Rig
 from hands2midi.workflows.split import inputs
 from hands2midi.workflows.split.heard import hear_take
@@ -29,7 +27,7 @@ VIDEO_OPTIONS = ("calibration", "offset_s", "onsets_s", "transpose", "method")
 
 
 def split(
-    video: PathLike | None = None,
+    video: inputs.Videos | None = None,
     midi: PathLike | None = None,
     *,
     outputs: Outputs = (),
@@ -56,28 +54,29 @@ def split(
 
     Given notes alone, the hands are those that the file states, or else are told from the music;
     given a video or a recording alone, the notes are transcribed from its sound.
+    `video` may be a list of the files in which a camera saved one take.
     Each output's extension picks its format, and either all are written or none. The other
     arguments are the options of `hands2midi split`.
     """
     # Check everything that can be checked before minutes are spent on the video.
-    film, origin = inputs.sort_files(video, midi)
+    files = inputs.sort_files(video, midi)
+    origin, has_video = files.origin[0], bool(files.videos)
     options, log = VideoOptions(calibration, offset_s, onsets_s, transpose), Log()
-    _check(options, method, min_confidence, has_video=film is not None)
+    _check(options, method, min_confidence, has_video=has_video)
     plan = Plan.of(outputs, report, Layout.named(layout, channels), file_per_hand=file_per_hand)
-    beside = [film, rig_beside(film), sync_beside(film)] if film else []
-    plan.check([origin, corrections, calibration, *beside], has_video=film is not None)
-    footage = Video(film) if film else None
+    plan.check([*files.all(), corrections, calibration], has_video=has_video)
+    footage = Video(*files.videos) if has_video else None
     watcher = Watcher(footage, options, log, cached=cache, progress=progress) if footage else None
 
     # Read or hear the notes, and watch the hands that play them.
     heard = None
-    if holds_notes(origin) or film not in (None, origin):
+    if not files.heard:
         played = inputs.read_played(origin, track, log)
         played = inputs.with_stated_hands(played, origin, hand=hand, guess_hands=guess_hands)
         fixes = inputs.read_corrections(corrections, played, log)
         tracks = watcher.watch(played) if watcher else None
     else:
-        heard = hear_take(origin, engine, watcher, log, cached=cache, progress=progress)
+        heard = hear_take(files.origin, engine, watcher, log, cached=cache, progress=progress)
         played = inputs.with_stated_hands(heard.played, origin, hand=hand, guess_hands=False)
         fixes, tracks = inputs.read_corrections(corrections, played, log), heard.tracks
 

@@ -14,7 +14,7 @@ from hands2midi.notes import LEFT, NO_HAND, RIGHT, Notes
 from hands2midi.results import Result, counted
 from hands2midi.vision.keyboard import rig
 from hands2midi.vision.keyboard.calibration import Calibration
-from hands2midi.vision.sync.clock import Sync
+from hands2midi.vision.sync.clock import Break, Sync
 from hands2midi.vision.tracking.tracks import Tracks
 
 REPORT_VERSION = 1
@@ -54,7 +54,20 @@ def describe_sync(sync: Sync) -> str:
         parts.append(
             f"the keys seen are {counted(abs(sync.transpose), 'semitone')} {way} the MIDI's"
         )
-    return "; ".join(parts) + "."
+    return "; ".join([*parts, *(_describe_break(sync, each) for each in sync.breaks)]) + "."
+
+
+def _describe_break(sync: Sync, change: Break) -> str:
+    events = []
+    if change.jump_s:
+        lacking = "video" if change.jump_s < 0 else "MIDI"
+        events.append(f"the {lacking} skips {abs(change.jump_s):.1f} seconds")
+    if change.semitones:
+        way = "up" if change.semitones < 0 else "down"
+        events.append(
+            f"the keyboard is shifted {way} by {counted(abs(change.semitones), 'semitone')}"
+        )
+    return f"at {sync.to_video(change.midi_s):.1f} seconds {' and '.join(events)}"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -91,7 +104,11 @@ class Split(Result):
         if hands[NO_HAND]:
             shares += f", {hands[NO_HAND]:,} unassigned"
         doubtful = self.notes.doubtful.sum()
+        blind = self.tracks is not None and not len(self.tracks.left) + len(self.tracks.right)
         lines = [
+            "No hand was seen in the video: this result comes from the music alone."
+            if blind
+            else "",
             f"{counted(len(self.notes), 'note')}: {shares}; {doubtful:,} doubtful.",
             self._clocks(self.sync) if self.sync else self._without_video(),
             Result.summary(self),

@@ -77,11 +77,12 @@ def attribute(
         stated_finger = np.where(same_hand, notes.finger, 0)
         return told.with_columns(finger=np.where(fixed.finger, fixed.finger, stated_finger))
     sync = tracks.sync
-    picture = weigh_picture(tracks, sync.to_video(notes.onset), notes.pitch + sync.transpose)
+    keys = sync.seen(notes)
+    picture = weigh_picture(tracks, keys.onset, np.where(sync.filmed(notes.onset), keys.pitch, -99))
     if method == "staged":
         told = staged(fixed, picture, known)
     else:
-        told = fused(fixed, picture, known, transpose=sync.transpose)
+        told = fused(fixed, picture, known, transpose=sync.transpose_at(notes.onset))
     return with_stated(told, notes, kept).with_columns(finger=seen_fingers(told, tracks))
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hands2midi.arrays import Bools, Floats
-from hands2midi.attribution.stages import SEEN_WITHIN_S
+from hands2midi.attribution.stages import SEEN_WITHIN_S, hand_distances
 from hands2midi.errors import InputError, SyncError
 from hands2midi.media.video import Video
 from hands2midi.midi.performance import Performance
@@ -28,6 +28,8 @@ from hands2midi.workflows.split.result import Log
 
 # A fit that puts a picture further than this from its own sound has matched a repeat.
 _MOST_LAG_S = 0.6
+# In notes, and in white keys from the nearest fingertip.
+_PHRASE, _AWAY_KEYS = 16, 2.0
 
 
 class VideoOptions(NamedTuple):
@@ -129,17 +131,46 @@ class Watcher:
 
     def _tracks(self, notes: Notes, given: Given, *, own_sound: bool = False) -> Tracks:
         rig_settings = given.calibration and rig.to_document(given.calibration)
-        entry = cache.entry_for(self.video.path, notes, rig_settings, given.sync, given.transpose)
+        entry = cache.entry_for(self.video.paths, notes, rig_settings, given.sync, given.transpose)
         tracks = cache.load(entry) if self.cached else None
         if tracks is None:
             line_up = self._line_up_own_sound if own_sound else self.line_up
             sync, keyboard = line_up(notes, given)
             with self.log.timing("track"):
                 tracks = track_hands(self.video, notes, keyboard, sync, progress=self.progress)
+            if not own_sound and _hands_are_elsewhere(notes, tracks):
+                tracks = self._with_missed_breaks(notes, given, tracks)
             if self.cached:
                 cache.store(entry, tracks)
         self.log.warnings.extend(_warnings(self.video, notes, tracks))
         return tracks
+
+    def _with_missed_breaks(self, notes: Notes, given: Given, tracks: Tracks) -> Tracks:
+        """The sync was found in excerpts. Read everything, and track again if it has breaks."""
+        keyboard, progress = tracks.calibration, self.progress
+        with self.log.timing("sync again"), suppress(SyncError):
+            sync, keyboard = fit_sync(
+                self.video,
+                notes,
+                keyboard,
+                given=given.sync,
+                transpose=given.transpose,
+                whole=True,
+                progress=progress,
+            )
+            if len(sync.breaks) > len(tracks.sync.breaks):
+                return track_hands(self.video, notes, keyboard, sync, progress=progress)
+        return tracks
+
+
+def _hands_are_elsewhere(notes: Notes, tracks: Tracks) -> bool:
+    """Whether, for a whole phrase, hands are seen but hardly ever at the keys that are due."""
+    keys = tracks.sync.seen(notes[tracks.sync.filmed(notes.onset)])
+    keys = keys[np.argsort(keys.onset)]
+    keys = keys[tracks.calibration.shows(keys.pitch)]
+    distances = hand_distances(tracks, keys.onset, keys.pitch)
+    missed = (distances.min(axis=0) > _AWAY_KEYS)[np.isfinite(distances).all(axis=0)]
+    return len(missed) > _PHRASE and np.convolve(missed, np.ones(_PHRASE)).max() >= _PHRASE / 2
 
 
 def _within(video_s: Floats, end_s: float) -> Bools:
@@ -154,19 +185,18 @@ def _warnings(video: Video, notes: Notes, tracks: Tracks) -> Iterator[str]:
     if moves := tracks.moved_at_s:
         when = f"at {moves[0]:.0f} seconds" if len(moves) == 1 else f"{len(moves)} times"
         yield f"The camera moved {when}; the keys were found again."
-    video_s, shown = (
-        sync.to_video(notes.onset),
-        tracks.calibration.shows(notes.pitch + sync.transpose),
-    )
+    keys, cut = sync.seen(notes), ~sync.filmed(notes.onset)
+    video_s, shown = keys.onset, tracks.calibration.shows(keys.pitch)
     filmed = _within(video_s, tracks.ended_s)
     for unseen, reason in (
         (~filmed & (video_s < 0), f"{name} starts after the playing does"),
         (~filmed & (video_s >= 0) & shown, f"{name} ends, or is cut off, before the playing does"),
+        (cut, f"{name} was paused or cut"),
         (~shown, f"Some keys are out of view in {name}"),
     ):
         if unseen.any():
             yield f"{reason}: the picture misses {unseen.sum():,} of {len(notes):,} notes."
-    looked_s = video_s[filmed & shown]
+    looked_s = video_s[filmed & shown & ~cut]
     apart_s = np.full(len(looked_s), np.inf)
     for track in filter(len, (tracks.left, tracks.right)):
         apart_s = np.minimum(
