@@ -13,7 +13,7 @@ from hands2midi.progress import Progress, silent
 from hands2midi.vision.keyboard.calibration import Calibration
 from hands2midi.vision.sync import verdict
 from hands2midi.vision.sync.clock import Break, Sync
-from hands2midi.vision.sync.correlation import Fit, coincide, judge, refine, total_support
+from hands2midi.vision.sync.correlation import Fit, judge, refine, total_support
 from hands2midi.vision.sync.cues import EXCERPT_S, Cues, Strokes
 from hands2midi.vision.sync.excerpts import Excerpts
 from hands2midi.vision.sync.locating import Reading, locate
@@ -129,7 +129,8 @@ def _from_picture(
         # Two cues that are each too weak do not point to the same moment by chance.
         if rough and reading and min(rough.fit.score, reading.fit.score) >= verdict.PLAUSIBLE - 0.5:
             same_keys = (rough.fit.shift, rough.reverse) == (reading.fit.shift, reading.reverse)
-            if same_keys and coincide(reading.fit, rough.fit, picture.read([])):
+            apart_s = rough.sync("").to_video(notes.onset) - reading.sync("").to_video(notes.onset)
+            if same_keys and np.median(np.abs(apart_s)) < _MAX_LAG_S:
                 return reading
     fit = reading.fit if reading else None
     reason = verdict.refusal(fit, notes=len(notes), dim=dim, fps=video.fps)
