@@ -1,10 +1,12 @@
-"""Fit the prices of piano fingering: python models/train_fingers.py DATA/train/fingering"""
+"""Fit the prices of piano fingering: python models/train_fingers.py DATA/train"""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import cache
 from pathlib import Path
 
 import numpy as np
+from fingered_music import fingered_passages, kern, mutopia, scales
 from fitting import descend, surprise
 
 from hands2midi.arrays import Floats
@@ -12,7 +14,6 @@ from hands2midi.fingering.piano.costs import BY_INTERVAL, WIDEST
 from hands2midi.fingering.piano.fingers import PianoLattice, chord_pairs
 from hands2midi.fingering.piano.spans import SPANS
 from hands2midi.fingering.profile import Hand
-from hands2midi.media.tables import read_notes_csv
 from hands2midi.notes import LEFT, RIGHT, Notes
 
 OUTPUT = Path(__file__).parents[1] / "hands2midi/fingering/piano/piano.npz"
@@ -28,9 +29,6 @@ TRUST = {"next": 1, "unhurried": -0.3, "rested": 0.3, "chord": 1, "frame": 0.6}
 USUAL_STRAIN = np.array([0.25, 0.25, 0.3, 0.3, 0.6, 0.6, 2.5, 1.0, 2.0])
 EXCERPT = 90
 SPREAD = 0.2
-# By tonic: the degree that takes the fourth finger, in the right hand and in the left.
-FOURTH = {0: (6, 1), 7: (6, 1), 2: (6, 1), 9: (6, 1), 4: (6, 1), 11: (6, 4), 5: (3, 1)}
-FOURTH |= {6: (2, 0), 1: (5, 3), 8: (1, 3), 3: (4, 3), 10: (0, 3)}
 
 
 def strains() -> Floats:
@@ -48,6 +46,13 @@ def strains() -> Floats:
         table[:, finger, finger, 6] = interval != 0
         table[:, finger, finger, 1] = abs(interval).clip(0, 12)
     return table
+
+
+@cache
+def blur(size: int, width: float) -> Floats:
+    rows = np.arange(size)
+    shares = np.exp(-(((rows[:, None] - rows) / width) ** 2) / 2)
+    return shares / np.sqrt((shares**2).sum(0).max())
 
 
 class Tables:
@@ -69,10 +74,8 @@ class Tables:
     @staticmethod
     def _trend(name: str, table: Floats) -> Floats:
         """Rows for similar intervals share what they learn, and so do both directions."""
-        rows = np.arange(len(table))
         width = 2.0 if name in BY_INTERVAL or name in AROUND else 1e3
-        blur = np.exp(-(((rows[:, None] - rows) / width) ** 2) / 2)
-        table = np.tensordot(blur / np.sqrt((blur**2).sum(0).max()), table, 1)
+        table = np.tensordot(blur(len(table), width), table, 1)
         return (table + table[::-1].swapaxes(1, 2)) / 1.4 if name in BY_INTERVAL else table
 
     def of(self, weights: Floats) -> dict[str, Floats]:
@@ -128,53 +131,40 @@ class Example:
         slopes = {name: np.zeros(shape) for name, shape in SHAPES.items()}
         for found, terms in ((singles, lattice.single_terms), (pairs, lattice.pair_terms)):
             for name, index, share in terms:
-                looked_up = (np.arange(len(slopes[name]))[:, None] == index) * (1.0 * share)
-                slopes[name] += np.tensordot(looked_up, found, 1)
+                np.add.at(slopes[name], index, (found.T * share).T)
         return slopes
 
 
-def editions(folder: Path) -> Iterator[Example]:
-    for path in sorted(folder.glob("mutopia*.csv")):
-        notes = read_notes_csv(path)
-        for side in (LEFT, RIGHT):
-            own = notes[notes.hand == side]
-            starts = np.unique(np.searchsorted(own.onset, own.onset[::EXCERPT]))
-            for rows in np.split(np.arange(len(own)), starts[1:]):
-                if own.finger[rows].any():
-                    yield Example(own[rows], side)
+def excerpts(notes: Notes, side: str) -> Iterator[Example]:
+    starts = np.unique(np.searchsorted(notes.onset, notes.onset[::EXCERPT]))
+    for rows in np.split(np.arange(len(notes)), starts[1:]):
+        if notes.finger[rows].any():
+            yield Example(notes[rows], side)
 
 
-def scales() -> Iterator[Example]:
-    """Exercises that we generate. Editions have few plain scales, and print few fingers in them."""
-    rng = np.random.default_rng(0)
-    for tonic, fourths in FOURTH.items():
-        for side, fourth in zip((RIGHT, LEFT), fourths, strict=True):
-            for octaves, ways in ((2, (1,)), (2, (-1,)), (2, (1, -1, 1, -1))) * 4:
-                up = np.arange(7 * octaves + 1)
-                degree = np.concatenate([up[::way][n > 0 :] for n, way in enumerate(ways)])
-                pitch = (
-                    48 + tonic + 12 * (degree // 7) + np.array([0, 2, 4, 5, 7, 9, 11])[degree % 7]
-                )
-                outward = (degree - fourth) * (1 if side == RIGHT else -1)
-                finger = np.array([4, 1, 2, 3, 1, 2, 3])[outward % 7]
-                finger[(outward == outward.max()) & (finger == 1)] += 4 - (outward.max() % 7 == 4)
-                if side == LEFT:  # Editions differ on a black top note.
-                    finger[(outward == outward.min()) & (finger > 1)] = 0
-                onset = np.arange(len(pitch)) * (gap_s := rng.uniform(0.1, 0.5))
-                yield Example(Notes.of(onset, onset + 0.95 * gap_s, pitch, finger=finger), side)
-
-
-def main(folder: Path) -> None:
+def fitted(passages: Iterable[tuple[Notes, str]], *, epochs: int) -> dict[str, Floats]:
     tables = Tables()
     weights = descend(
         tables.start,
         tables.spread,
         lambda weights, example: tables.slope(example.slope(tables.of(weights))),
-        [*editions(folder), *scales()],
-        epochs=8,
+        [each for passage in (*passages, *scales()) for each in excerpts(*passage)],
+        epochs=epochs,
         rate=0.25,
     )
-    np.savez_compressed(OUTPUT, **{k: v.astype(np.float16) for k, v in tables.of(weights).items()})
+    return tables.of(weights)
+
+
+def main(folder: Path) -> None:
+    """The concert pieces outnumber the teaching pieces, which therefore get a fit of their own."""
+    teaching = [*mutopia(folder)]
+    hands = [(notes[notes.hand == side], side) for notes in teaching for side in (LEFT, RIGHT)]
+    alone = fitted(hands, epochs=8)
+    together = fitted(fingered_passages([*teaching, *kern(folder)]), epochs=4)
+    tables = {
+        name: (0.6 * alone[name] + 0.4 * together[name]).astype(np.float16) for name in SHAPES
+    }
+    np.savez_compressed(OUTPUT, **tables)
 
 
 if __name__ == "__main__":

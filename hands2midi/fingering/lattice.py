@@ -46,6 +46,27 @@ def best_path(lattice: Lattice, *, beam: int = BEAM) -> tuple[list[int], float]:
     return path[::-1], float(best.min())
 
 
+def state_chances(lattice: Lattice, *, trust: float = 1.0) -> list[Floats]:
+    """For each step, the chance of each state over all paths.
+
+    The prices, times `trust`, are taken for negative log odds.
+    """
+    forward: list[Floats] = []
+    arriving: list[Floats] = []
+    for step in range(len(lattice)):
+        prices = trust * lattice.holding(step)
+        if step:
+            prices = prices + trust * lattice.moving(step) - np.log(forward[-1] + 1e-200)[:, None]
+        joint = np.exp((prices.min() - prices).clip(-400))
+        reached = joint.sum(0) if step else joint
+        arriving.append(joint / reached)
+        forward.append(reached / reached.sum())
+    chances = forward[-1:]
+    for origins in arriving[:0:-1]:
+        chances.append(origins @ chances[-1])
+    return chances[::-1]
+
+
 def price(lattice: Lattice, path: list[int]) -> float:
     """What a path costs in all."""
     holding = sum(float(lattice.holding(step)[state]) for step, state in enumerate(path))

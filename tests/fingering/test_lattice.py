@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from hands2midi.fingering.lattice import best_path, price
+from hands2midi.fingering.lattice import best_path, price, state_chances
 
 
 class RandomLattice:
@@ -32,3 +32,20 @@ def test_the_search_equals_brute_force(seed):
 
     cheapest = list(min(paths, key=lambda path: price(lattice, path)))
     assert best_path(lattice) == (cheapest, pytest.approx(price(lattice, cheapest)))
+
+
+def test_the_chance_of_a_state_is_its_share_of_all_paths():
+    rng = np.random.default_rng(0)
+    holds, moves = rng.normal(size=(4, 3)), rng.normal(size=(4, 3, 3))
+
+    class Small:
+        holding, moving = holds.__getitem__, moves.__getitem__
+
+        def __len__(self):
+            return 4
+
+    paths = np.array(list(product(range(3), repeat=4)))
+    weights = [np.exp(-price(Small(), list(path))) for path in paths]
+
+    expected = np.average(np.eye(3)[paths], axis=0, weights=weights)
+    assert np.array(state_chances(Small())) == pytest.approx(expected)

@@ -9,7 +9,7 @@ import numpy as np
 
 from hands2midi.arrays import Floats, Ints
 from hands2midi.fingering.grips import chord_numbers, grips
-from hands2midi.fingering.lattice import FORBIDDEN, best_path
+from hands2midi.fingering.lattice import FORBIDDEN, best_path, state_chances
 from hands2midi.fingering.piano import spans
 from hands2midi.fingering.piano.costs import (
     BY_INTERVAL,
@@ -19,12 +19,16 @@ from hands2midi.fingering.piano.costs import (
     single_terms,
     still_held,
 )
+from hands2midi.fingering.piano.returns import pooled
 from hands2midi.fingering.profile import Hand
 from hands2midi.notes import LEFT, RIGHT, Notes
 
 # Per semitone by which two fingers that are down together exceed their reach.
 _OVERSTRETCH = 4.0
 _WIDE_THUMB = 2.0
+_LIKELIEST, _LIMITS_BESIDE_CHANCES = 20.0, 6.0
+# Of a new piece, the learned prices are surer than they should be.
+_TRUST = 0.75
 # The mirror of the keyboard that stands on a D.
 _MIRROR = 124
 
@@ -135,6 +139,26 @@ class PianoLattice:
         blocks = self._pairs[self.pairs_of(step)[0]].reshape(before.shape[1] // 5, -1, 5, 5)
         return np.asarray(before @ blocks.swapaxes(1, 2).reshape(before.shape[1], -1) @ now.T)
 
+    def chances(self) -> Floats:
+        """For each of the lattice's own notes, the chance of each finger."""
+        found = np.full((len(self.notes), 5), 0.2)
+        for grip, (_, used), chance in zip(
+            self.grips, self.states, state_chances(self, trust=_TRUST), strict=True
+        ):
+            found[list(grip.struck)] = (chance @ used).reshape(-1, 5)[-len(grip.struck) :]
+        found[list(self._twins)] = found[list(self._twins.values())]
+        return found
+
+    def toward_likeliest(self) -> "PianoLattice":
+        """Price each finger by its chance over all ways of playing, not by the one best way.
+
+        That agrees with editors more often. The old prices still keep the way through playable.
+        """
+        self._singles += _LIKELIEST * (1 - pooled(self.notes, self.chances()))
+        self._singles += _LIMITS_BESIDE_CHANCES * self._given_singles
+        self._pairs += _LIMITS_BESIDE_CHANCES * self._given_pairs
+        return self
+
     def fingers(self) -> Ints:
         """The best finger of each note, from 1; 0 where the hand has none left."""
         found = [0] * len(self.notes)
@@ -163,5 +187,6 @@ def suggest(notes: Notes, hands: Mapping[str, Hand] | None = None) -> Ints:
     for side in (LEFT, RIGHT):
         rows, hand = order[notes.hand[order] == side], hands[side] if hands else Hand()
         if len(rows) and hand.fingers:
-            fingers[rows] = PianoLattice(notes[rows], side, hand).priced(learned_tables()).fingers()
+            lattice = PianoLattice(notes[rows], side, hand).priced(learned_tables())
+            fingers[rows] = lattice.toward_likeliest().fingers()
     return fingers

@@ -82,3 +82,17 @@ def test_an_editor_prints_where_the_thumb_passes(tmp_path):
     marked = found(tmp_path / "a.musicxml", "//note[.//fingering]/pitch/step/text()")
     assert marked[:2] == ["C", "F"]
     assert len(marked) < 4
+
+
+PASSAGE = [60, 64, 62, 67, 65, 69, 67, 72, 71, 67, 69, 65, 67, 62, 64, 60]
+
+
+def test_a_passage_that_comes_back_gets_the_same_fingers():
+    pitches = [48, 50, *PASSAGE, 84, 86, 55, *PASSAGE, 59]
+    given = np.zeros(len(pitches), int)
+    given[2 + 7] = 3
+
+    finger = suggest(line(pitches, finger=given))
+
+    assert finger[21 + 7] == 3
+    assert finger[2 + 4 : 2 + 12].tolist() == finger[21 + 4 : 21 + 12].tolist()

@@ -1,0 +1,54 @@
+"""What the piano's fingering is learned from: passages of one hand, with some fingers known."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from humdrum import read_kern
+
+from hands2midi.media.tables import read_notes_csv
+from hands2midi.notes import LEFT, RIGHT, Notes
+
+# Notes further than this from any printed finger teach nothing.
+CONTEXT = 16
+# By tonic: the degree that takes the fourth finger, in the right hand and in the left.
+FOURTH = {0: (6, 1), 7: (6, 1), 2: (6, 1), 9: (6, 1), 4: (6, 1), 11: (6, 4), 5: (3, 1)}
+FOURTH |= {6: (2, 0), 1: (5, 3), 8: (1, 3), 3: (4, 3), 10: (0, 3)}
+
+
+def mutopia(folder: Path) -> Iterator[Notes]:
+    return map(read_notes_csv, sorted(folder.glob("fingering/mutopia*.csv")))
+
+
+def kern(folder: Path) -> Iterator[Notes]:
+    return map(read_kern, sorted(folder.glob("fingering-kern/*.krn")))
+
+
+def fingered_passages(pieces: list[Notes]) -> Iterator[tuple[Notes, str]]:
+    for notes in pieces:
+        for side in (LEFT, RIGHT):
+            own = notes[notes.hand == side]
+            printed = np.flatnonzero(own.finger)
+            for rows in np.split(printed, np.flatnonzero(np.diff(printed) > 2 * CONTEXT) + 1):
+                if len(rows):
+                    yield own[max(rows[0] - CONTEXT, 0) : rows[-1] + CONTEXT], side
+
+
+def scales() -> Iterator[tuple[Notes, str]]:
+    """Exercises that we generate. Editions have few plain scales, and print few fingers in them."""
+    rng = np.random.default_rng(0)
+    for tonic, fourths in FOURTH.items():
+        for side, fourth in zip((RIGHT, LEFT), fourths, strict=True):
+            for octaves, ways in ((2, (1,)), (2, (-1,)), (2, (1, -1, 1, -1))) * 4:
+                up = np.arange(7 * octaves + 1)
+                degree = np.concatenate([up[::way][n > 0 :] for n, way in enumerate(ways)])
+                pitch = (
+                    48 + tonic + 12 * (degree // 7) + np.array([0, 2, 4, 5, 7, 9, 11])[degree % 7]
+                )
+                outward = (degree - fourth) * (1 if side == RIGHT else -1)
+                finger = np.array([4, 1, 2, 3, 1, 2, 3])[outward % 7]
+                finger[(outward == outward.max()) & (finger == 1)] += 4 - (outward.max() % 7 == 4)
+                if side == LEFT:  # Editions differ on a black top note.
+                    finger[(outward == outward.min()) & (finger > 1)] = 0
+                onset = np.arange(len(pitch)) * (gap_s := rng.uniform(0.1, 0.5))
+                yield Notes.of(onset, onset + 0.95 * gap_s, pitch, finger=finger), side
