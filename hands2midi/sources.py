@@ -8,6 +8,9 @@ import numpy as np
 
 from hands2midi.arrays import Bools, Ints
 from hands2midi.attribution.fusion import fused
+from hands2midi.engraving.editions.document import is_edition
+from hands2midi.engraving.editions.edition import read_edition
+from hands2midi.engraving.editions.playing import Played, play
 from hands2midi.errors import InputError
 from hands2midi.media.files import PathLike
 from hands2midi.midi.keyboard_part import TrackChoice, read_part
@@ -16,7 +19,7 @@ from hands2midi.midi.performance import Performance
 from hands2midi.notes import LEFT, NO_HAND, RIGHT, Notes
 from hands2midi.results import counted
 
-# A MIDI file, a notes CSV or a table; within this package, also one that has been read.
+# A MIDI file, a notes CSV, a score or a table; within this package, also one that has been read.
 NotesSource: TypeAlias = "Notes | PathLike | Source"
 Side: TypeAlias = Literal["left", "right"]
 
@@ -31,9 +34,20 @@ def hand_letter(hand: str) -> str:
     return LEFT if hand == "left" else RIGHT
 
 
+def read_score(path: Path, track: TrackChoice = None, *, keyboard: bool = True) -> Played:
+    """A MusicXML file, played out."""
+    return play(read_edition(path, track, keyboard=keyboard), str(path))
+
+
+def read_any(path: Path, track: TrackChoice = None) -> Performance:
+    """The keyboard's part of a MIDI file, a notes CSV or a MusicXML file."""
+    return read_score(path, track).performance if is_edition(path) else read_part(path, track)
+
+
 @dataclass(frozen=True, slots=True)
 class Source:
-    """`notes` are the `rows` of `performance`, if they come from a file."""
+    """`notes` are the `rows` of `performance`, if they come from a file, and of `printed` too if
+    that is a score."""
 
     notes: Notes
     rows: Ints
@@ -41,6 +55,7 @@ class Source:
     path: Path | None = None
     warnings: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
+    printed: Played | None = None
 
     @classmethod
     def of(
@@ -64,12 +79,13 @@ class Source:
                 raise InputError("A table of notes has no tracks to choose from.")
             return source if isinstance(source, Source) else cls.of(source)
         path = Path(source)
-        performance = read_part(path, track, keyboard=keyboard)
+        printed = read_score(path, track, keyboard=keyboard) if is_edition(path) else None
+        performance = printed.performance if printed else read_part(path, track, keyboard=keyboard)
         warnings = performance.repairs
         if drums := drum_strokes(performance):
             warnings += (f"{path}: left out {counted(drums, 'drum note')} on channel 10.",)
         read = cls.of(performance.notes, performance, path)
-        return replace(read, warnings=warnings, remarks=performance.remarks)
+        return replace(read, warnings=warnings, remarks=performance.remarks, printed=printed)
 
     @property
     def name(self) -> str:

@@ -26,7 +26,7 @@ from hands2midi.cli.terminal import progress_bar, report
 @part_options
 @transpose_option
 def command(notes: Path, outputs: tuple[Path, ...], **options: Any) -> None:
-    """Show NOTES, a MIDI file or a notes CSV, being played, with finger numbers and sound."""
+    """Show NOTES, MIDI, MusicXML or a notes CSV, being played, with finger numbers and sound."""
     outputs = outputs or beside(notes, "-lesson.mp4")
     options["instrument"] = take_instrument(options)
     with progress_bar() as progress:

@@ -27,7 +27,7 @@ from hands2midi.cli.terminal import report
 @profile_option
 @bar_options
 def command(source: Path, **options: Any) -> None:
-    """Print the chords of SOURCE: a sound file, a video, a MIDI file or a notes CSV."""
+    """Print the chords of SOURCE: a sound file, a video, a MIDI, MusicXML or notes CSV file."""
     if options["motion"] and options["window_s"]:
         raise click.UsageError("Give either --motion or --window, not both.")
     options["notation"], options["instrument"] = take_notation(options), take_instrument(options)

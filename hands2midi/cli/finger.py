@@ -20,7 +20,7 @@ from hands2midi.cli.terminal import report
 @profile_option
 @notation_options
 def command(notes: Path, outputs: tuple[Path, ...], **options: Any) -> None:
-    """Give a finger to every note of NOTES, a MIDI file or a notes CSV.
+    """Give a finger to every note of NOTES, a MIDI, MusicXML or notes CSV file.
 
     Fingers that the notes have are kept. Passages beyond your hand are named, with a way out.
     """

@@ -22,7 +22,7 @@ from hands2midi.cli.terminal import report
 @layout_option
 @notation_options
 def command(notes: Path, outputs: tuple[Path, ...], **options: Any) -> None:
-    """Write NOTES, a MIDI file or a notes CSV, as a score with a staff for each hand.
+    """Write NOTES, a MIDI, MusicXML or notes CSV file, as a score with a staff for each hand.
 
     Hands come from the tracks, channels or hand column, or else from the music. Beats, meter and
     key are inferred; the summary says what was found.

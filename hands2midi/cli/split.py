@@ -20,6 +20,12 @@ from hands2midi.cli.terminal import progress_bar, report
     "NAME-split.mid",
 )
 @click.option("--report", type=PATH, metavar="REPORT.json", help="Write what was found as JSON.")
+@click.option(
+    "--onto",
+    type=PATH,
+    metavar="SCORE",
+    help="Your MusicXML score of the piece, to be written out with the fingers that were seen.",
+)
 @engine_option
 @split_options
 def command(files: tuple[Path, ...], outputs: tuple[Path, ...], **options: Any) -> None:
@@ -36,7 +42,7 @@ def command(files: tuple[Path, ...], outputs: tuple[Path, ...], **options: Any) 
             "For a folder of takes, use batch."
         )
     check_sync_options(options)
-    outputs = outputs or beside(files[-1], "-split.mid")
+    outputs = outputs or beside(files[-1], "-split.musicxml" if options["onto"] else "-split.mid")
     options["notation"] = take_notation(options)
     with progress_bar() as progress:
         result = hands2midi.split(

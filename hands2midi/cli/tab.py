@@ -62,7 +62,7 @@ from hands2midi.cli.terminal import report
 )
 @notation_options
 def command(notes: Path, outputs: tuple[Path, ...], **options: Any) -> None:
-    """Give a string, a fret and a finger to every note of NOTES, a MIDI file or a notes CSV.
+    """Give a string, a fret and a finger to every note of NOTES, MIDI, MusicXML or a notes CSV.
 
     Strings, frets and fingers in a notes CSV are kept. Whatever has to be changed is reported.
     """

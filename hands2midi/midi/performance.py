@@ -24,6 +24,7 @@ _ALL_OFF = (120, 123, 124, 125, 126, 127)
 MAX_MIDI_BYTES = 64 * 2**20
 MIDI_SUFFIXES = (".mid", ".midi")
 _SOFT_PEDAL = 67
+EDITION_SUFFIXES = (".musicxml", ".xml", ".mxl")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
 
 # A track number and an index into that track.
@@ -55,7 +56,7 @@ class _Stroke:
 
 def holds_notes(path: Path) -> bool:
     """Whether a file is meant as notes, by its name or its first bytes."""
-    named = path.suffix.lower() in (*MIDI_SUFFIXES, *_TABLE_SUFFIXES)
+    named = path.suffix.lower() in (*MIDI_SUFFIXES, *_TABLE_SUFFIXES, *EDITION_SUFFIXES)
     return named or looks_like_midi(read_bytes(path, limit=4096))
 
 

@@ -14,10 +14,9 @@ from hands2midi.errors import InputError
 from hands2midi.media.files import make_folder, write_bytes
 from hands2midi.media.tables import notes_csv, read_notes_csv
 from hands2midi.media.video import Video
-from hands2midi.midi.keyboard_part import read_part
 from hands2midi.notes import LEFT, NO_HAND, RIGHT, Notes
 from hands2midi.progress import Progress
-from hands2midi.sources import Source
+from hands2midi.sources import Source, read_any
 from hands2midi.studio.screen import Screen
 from hands2midi.studio.uploads import Shelf, plain_name
 
@@ -53,7 +52,7 @@ class Take:
         self.midi = midi or shelf.new_download(f"{self.name}.mid")[1]
         heard = [] if midi else [self.midi]
         self.split = hands2midi.split(recording, midi, outputs=heard, progress=progress, **options)
-        self.performance = read_part(self.midi)
+        self.performance = read_any(self.midi)
         self._played = self.performance.notes
         whole = self.performance.whole or self._played
         rounded = np.column_stack([whole.onset.round(3), whole.pitch])

@@ -16,6 +16,7 @@ from hands2midi.notation.options import Notation
 from hands2midi.notes import Notes
 from hands2midi.results import Result, counted
 from hands2midi.sources import NotesSource, Side, Source
+from hands2midi.workflows.editions import suggested
 from hands2midi.workflows.score import describe, piano_score, too_low
 from hands2midi.workflows.split.result import HAND_NAMES
 
@@ -39,6 +40,7 @@ def finger(
 ) -> Fingering:
     """Finger both hands, around the fingers that the notes have already.
 
+    A MusicXML score comes back as itself, with fingers added.
     `profile` is a hand profile file, or child, small, medium or large.
     """
     source, hands = Source.read(notes, track=track).played_by(hand), read_profile(profile)
@@ -48,8 +50,10 @@ def finger(
     hard = difficulties(source.notes, hands)
     warnings, remarks = [*source.warnings, *map(str, hard)], list(source.remarks)
     files = {".csv": notes_csv(source.notes)}
-    if suffixes := {path.suffix.lower() for path in paths} - set(files):
-        notation = notation or Notation()
+    notation, wanted = notation or Notation(), {path.suffix.lower() for path in paths}
+    if source.printed:
+        files |= suggested(source.printed, source, notation).files(wanted)
+    if suffixes := wanted - set(files):
         rolled = {row for passage in hard if passage.remedy == "roll" for row in passage.rows}
         written, timing = piano_score(source, notation, rolled=rolled)
         files |= score_files(written, notation, suffixes)

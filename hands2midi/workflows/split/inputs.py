@@ -11,11 +11,11 @@ from hands2midi.errors import InputError
 from hands2midi.media.audio import Recording
 from hands2midi.media.files import PathLike, read_bytes
 from hands2midi.media.tables import read_notes_csv
-from hands2midi.midi.keyboard_part import TrackChoice, read_part
+from hands2midi.midi.keyboard_part import TrackChoice
 from hands2midi.midi.performance import Performance, holds_notes
 from hands2midi.notes import NO_HAND, Notes
 from hands2midi.results import counted
-from hands2midi.sources import Side, hand_letter
+from hands2midi.sources import Side, hand_letter, read_any
 from hands2midi.vision.sidecars import rig_beside, sync_beside
 from hands2midi.workflows.split.result import Log
 
@@ -53,7 +53,7 @@ def sort_files(video: Videos | None, midi: PathLike | None) -> TakeFiles:
 
 def read_played(path: Path, track: TrackChoice, log: Log) -> Performance:
     """The keyboard's part of a MIDI file or a notes CSV."""
-    performance = read_part(path, track)
+    performance = read_any(path, track)
     log.warnings += performance.repairs
     log.remarks += performance.remarks
     return performance

@@ -21,6 +21,7 @@ from hands2midi.notes import NO_HAND
 from hands2midi.progress import Progress
 from hands2midi.rendering.overlay import write_overlay
 from hands2midi.sources import Source
+from hands2midi.workflows.editions import Marked
 from hands2midi.workflows.score import describe, piano_score, too_low
 from hands2midi.workflows.split.result import HAND_NAMES, Log, Split
 
@@ -58,15 +59,20 @@ class Plan:
         sources = [Path(each) for each in inputs if isinstance(each, str | os.PathLike)]
         check_outputs([*paths, *self.reports], inputs=sources)
 
-    def engrave(self, source: Source, notation: Notation, log: Log) -> dict[str, bytes]:
-        """The content of each score format that is wanted."""
-        if not (suffixes := {path.suffix.lower() for path, _ in self.files} & {*SCORE_SUFFIXES}):
-            return {}
+    def engrave(
+        self, source: Source, marked: Marked | None, notation: Notation, log: Log
+    ) -> dict[str, bytes]:
+        """The content of each score format that is wanted: the user's own score, if `marked`."""
+        wanted = {path.suffix.lower() for path, _ in self.files} & {*SCORE_SUFFIXES}
+        own = marked.files(wanted) if marked else {}
+        log.remarks += marked.remarks if marked else ()
+        if not (suffixes := wanted - set(own)):
+            return own
         with log.timing("score"):
             written, timing = piano_score(source.with_hands(), notation)
             log.remarks += describe(written, timing, notation)
             log.warnings += [*too_low(source), *text_warnings(written, suffixes)]
-            return score_files(written, notation, suffixes)
+            return own | score_files(written, notation, suffixes)
 
     def write(
         self,

@@ -1,6 +1,7 @@
 """Split a performance by hand, from its files to the files that the user asked for."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from hands2midi.notes import NO_HAND, Notes
 from hands2midi.progress import Progress, silent
 from hands2midi.sources import Side, Source
 from hands2midi.workflows.calibrate import Rig
+from hands2midi.workflows.editions import Onto
 from hands2midi.workflows.split import inputs
 from hands2midi.workflows.split.heard import hear_take
 from hands2midi.workflows.split.outputs import Plan
@@ -46,6 +48,7 @@ def split(
     layout: str = "tracks",
     channels: tuple[int, int, int] | None = None,
     file_per_hand: bool = False,
+    onto: PathLike | None = None,
     notation: Notation | None = None,
     cache: bool = True,
     progress: Progress = silent,
@@ -64,7 +67,8 @@ def split(
     options, log = VideoOptions(calibration, offset_s, onsets_s, transpose), Log()
     _check(options, method, min_confidence, has_video=has_video)
     plan = Plan.of(outputs, report, Layout.named(layout, channels), file_per_hand=file_per_hand)
-    plan.check([*files.all(), corrections, calibration], has_video=has_video)
+    plan.check([*files.all(), corrections, onto, calibration], has_video=has_video)
+    edition = None if onto is None else Onto.read(Path(onto))
     footage = Video(*files.videos) if has_video else None
     watcher = Watcher(footage, options, log, cached=cache, progress=progress) if footage else None
 
@@ -74,11 +78,13 @@ def split(
         played = inputs.read_played(origin, track, log)
         played = inputs.with_stated_hands(played, origin, hand=hand, guess_hands=guess_hands)
         fixes = inputs.read_corrections(corrections, played, log)
+        edition = edition.following(played.notes, origin) if edition else None
         tracks = watcher.watch(played) if watcher else None
     else:
         heard = hear_take(files.origin, engine, watcher, log, cached=cache, progress=progress)
         played = inputs.with_stated_hands(heard.played, origin, hand=hand, guess_hands=False)
         fixes, tracks = inputs.read_corrections(corrections, played, log), heard.tracks
+        edition = edition.following(played.notes, origin) if edition else None
 
     # Give each note its hand. A picture overrules the file, but not the user.
     with log.timing("attribute"):
@@ -89,7 +95,8 @@ def split(
         log.warnings += _disagreement(played.notes, notes, str(origin))
 
     # Write the results. A score gives doubtful notes their best hand.
-    scores = plan.engrave(Source.of(notes, played, origin), notation or Notation(), log)
+    marked = edition.marked(notes, notation or Notation()) if edition else None
+    scores = plan.engrave(Source.of(notes, played, origin), marked, notation or Notation(), log)
     result = split_result(_without_unsure(notes, min_confidence), tracks, log)
     written = plan.write(result, played, scores, footage, progress)
     return replace(result, written=written)

@@ -12,9 +12,10 @@ from hands2midi.errors import InputError
 from hands2midi.fingering.piano.seen import seen_fingers
 from hands2midi.media.files import PathLike
 from hands2midi.media.video import Video
-from hands2midi.midi.keyboard_part import TrackChoice, read_part
+from hands2midi.midi.keyboard_part import TrackChoice
 from hands2midi.notes import NO_HAND, Notes
 from hands2midi.progress import Progress, silent
+from hands2midi.sources import read_any
 from hands2midi.vision.keyboard.calibration import Calibration
 from hands2midi.vision.sync.alignment import fit_sync
 from hands2midi.vision.sync.clock import Sync
@@ -26,8 +27,8 @@ Method: TypeAlias = Literal["fused", "staged"]
 
 
 def read_notes(path: PathLike, *, track: TrackChoice = None) -> Notes:
-    """Read a notes CSV, or the keyboard's part of a MIDI file, with any hands that it states."""
-    return read_part(Path(path), track).notes
+    """Read a notes CSV, or the keyboard's part of MIDI or MusicXML, with the hands it states."""
+    return read_any(Path(path), track).notes
 
 
 def synchronise(

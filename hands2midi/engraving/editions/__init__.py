@@ -1,0 +1,1 @@
+"""Scores that users already own, as MusicXML: read, played out, followed and given fingers."""

@@ -1,0 +1,107 @@
+"""Give users their own score back, with fingers on it: suggested, or as they were seen."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from hands2midi.engraving.editions.document import Document
+from hands2midi.engraving.editions.finger_marks import with_fingers
+from hands2midi.engraving.editions.following import follow
+from hands2midi.engraving.editions.playing import Played
+from hands2midi.engraving.editions.printed import PrintedNote
+from hands2midi.errors import InputError
+from hands2midi.notation.finger_marks import unforeseeable
+from hands2midi.notation.options import Notation
+from hands2midi.notes import Notes
+from hands2midi.results import counted
+from hands2midi.sources import Source, read_score
+
+# Of another piece in the same key, about this share of the notes can be matched by chance.
+_SAME_PIECE = 0.6
+
+
+@dataclass(frozen=True, slots=True)
+class Marked:
+    """A score, and the hand and finger to write on some of its heads."""
+
+    score: Played
+    fingers: dict[PrintedNote, tuple[str, int]]
+    remarks: tuple[str, ...] = ()
+
+    @property
+    def document(self) -> Document:
+        return with_fingers(self.score.edition.document, self.fingers)
+
+    def files(self, suffixes: Iterable[str]) -> dict[str, bytes]:
+        """The content for those of the extensions that are the user's own file."""
+        document = self.document
+        writers = {".musicxml": document.plain, ".mxl": document.packed}
+        return {suffix: writers[suffix]() for suffix in suffixes if suffix in writers}
+
+
+def _shown(notes: Notes, notation: Notation) -> Notes:
+    """Notes that are sorted by onset, with the fingers that are to be printed."""
+    shown = unforeseeable(notes) if notation.fingers == "editor" else notation.fingers == "all"
+    return notes.with_columns(finger=notes.finger * shown)
+
+
+def suggested(score: Played, source: Source, notation: Notation) -> Marked:
+    """The fingers of the score's own notes. A repeated bar has those of its first time."""
+    notes, fingers = _shown(source.notes, notation), dict[PrintedNote, tuple[str, int]]()
+    for row, hand, finger in zip(source.rows, notes.hand, notes.finger.tolist(), strict=True):
+        head = score.strokes[row].head
+        # A printed finger is only overruled where the player lacks it.
+        if finger and (head.finger or not head.has_finger):
+            fingers.setdefault(head, (str(hand), finger))
+    return Marked(score, fingers)
+
+
+@dataclass(frozen=True, slots=True)
+class Onto:
+    """The score of a performance, and the printed heads of each played note."""
+
+    path: Path
+    score: Played
+    heads: Sequence[list[PrintedNote]] = ()
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        return cls(path, read_score(path))
+
+    def following(self, notes: Notes, take: Path) -> Self:
+        """Another piece is an error."""
+        heads = follow(notes, self.score)
+        if (share := np.mean([bool(own) for own in heads])) < _SAME_PIECE:
+            raise InputError(
+                f"{take} does not seem to be a performance of {self.path}: only {share:.0%} of "
+                "its notes are in the score. Check the piece, and the keyboard's transposition."
+            )
+        return replace(self, heads=heads)
+
+    def marked(self, notes: Notes, notation: Notation) -> Marked:
+        """Where a passage was fingered in several ways, the commonest is written."""
+        order = np.argsort(notes.onset, kind="stable")
+        shown = _shown(notes[order], notation).finger[order.argsort()]
+        used: dict[PrintedNote, Counter[tuple[str, int]]] = defaultdict(Counter)
+        wanted = set()
+        for row in order[notes.finger[order] > 0].tolist():
+            for head in self.heads[row]:
+                used[head][str(notes.hand[row]), int(notes.finger[row])] += 1
+                if shown[row] or (head.has_finger and notation.fingers != "none"):
+                    wanted.add(head)
+        fingers = {
+            head: count.most_common(1)[0][0] for head, count in used.items() if head in wanted
+        }
+        replaced = sum(head.has_finger and head.finger != own[1] for head, own in fingers.items())
+        remark = (
+            f"Found {sum(map(bool, self.heads)):,} of {counted(len(notes), 'played note')} in "
+            f"{self.path}, and wrote {counted(len(fingers), 'finger')} on it"
+        )
+        if not notes.finger.any():
+            remark += ": fingers are only seen in a video"
+        remark += f"; {replaced:,} of them replace a printed one." if replaced else "."
+        return Marked(self.score, fingers, (remark,))
