@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from hands2midi.workflows.chords.recognition import Harmony, chords
     from hands2midi.workflows.demo import demo
     from hands2midi.workflows.finger import Fingering, finger
+    from hands2midi.workflows.record import record
     from hands2midi.workflows.score import Engraving, score
     from hands2midi.workflows.sketch import Sketch, sketch
     from hands2midi.workflows.split.pipeline import split
@@ -86,6 +87,7 @@ __all__ = [
     "finger",
     "live_tempo",
     "read_notes",
+    "record",
     "score",
     "sketch",
     "split",
@@ -127,6 +129,7 @@ _HOMES = {
     "finger": "workflows.finger",
     "live_tempo": "workflows.tempo",
     "read_notes": "workflows.split.steps",
+    "record": "workflows.record",
     "score": "workflows.score",
     "sketch": "workflows.sketch",
     "split": "workflows.split.pipeline",

@@ -91,3 +91,20 @@ def cli(tmp_path):
         return done
 
     return run
+
+
+@pytest.fixture(scope="session")
+def jack(program):
+    from devices import jack_server
+
+    with jack_server(program):
+        yield
+
+
+@pytest.fixture
+def piano(jack):
+    from devices import Piano
+
+    instrument = Piano()
+    yield instrument
+    instrument.close()

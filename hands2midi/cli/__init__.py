@@ -14,6 +14,7 @@ from hands2midi.cli import (
     chords,
     demo,
     finger,
+    record,
     score,
     sketch,
     split,
@@ -27,6 +28,7 @@ from hands2midi.errors import Hands2MidiError
 
 _MODULES = (
     split,
+    record,
     calibrate,
     sync,
     batch,

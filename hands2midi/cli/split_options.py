@@ -25,6 +25,13 @@ def check_sync_options(options: dict[str, Any]) -> None:
         raise click.UsageError("Give either --offset or --onsets, not both.")
 
 
+channels_option = click.option(
+    "--channels",
+    callback=_channels,
+    metavar="R,L,EXCLUDED",
+    help="Channels for the right hand, the left and unassigned notes. Default: 1,2,16.",
+)
+
 sync_options = group(
     track_option,
     click.option(
@@ -79,12 +86,7 @@ split_options = group(
         help="Leave notes below this confidence unassigned, on the excluded channel.",
     ),
     layout_option,
-    click.option(
-        "--channels",
-        callback=_channels,
-        metavar="R,L,EXCLUDED",
-        help="Channels for the right hand, the left and unassigned notes. Default: 1,2,16.",
-    ),
+    channels_option,
     click.option("--file-per-hand", is_flag=True, help="Also write a MIDI file for each hand."),
     click.option(
         "--no-cache",

@@ -1,16 +1,12 @@
 """Run a TensorFlow Lite network on LiteRT."""
 
-import os
-import sys
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 from hands2midi.arrays import Floats
+from hands2midi.media.native import muted_stderr
 
 Runner: TypeAlias = Callable[[Floats], Sequence[Floats]]
-_STDERR_LOCK = threading.Lock()
 
 
 def on_litert(weights: bytes, outputs: Sequence[str]) -> Runner | None:
@@ -19,7 +15,7 @@ def on_litert(weights: bytes, outputs: Sequence[str]) -> Runner | None:
         from ai_edge_litert.interpreter import Interpreter
     except ImportError:
         return None
-    with _STDERR_LOCK, _muted_stderr():
+    with muted_stderr():
         interpreter = Interpreter(model_content=weights, num_threads=1)
         interpreter.allocate_tensors()
     source = interpreter.get_input_details()[0]["index"]
@@ -31,19 +27,3 @@ def on_litert(weights: bytes, outputs: Sequence[str]) -> Runner | None:
         return [interpreter.get_tensor(index[name]) for name in outputs]
 
     return run
-
-
-@contextmanager
-def _muted_stderr() -> Iterator[None]:
-    """LiteRT announces its delegate from native code, and has no switch for that."""
-    if sys.__stderr__ is None:
-        yield
-        return
-    saved, nowhere = os.dup(2), os.open(os.devnull, os.O_WRONLY)
-    os.dup2(nowhere, 2)
-    try:
-        yield
-    finally:
-        os.dup2(saved, 2)
-        os.close(saved)
-        os.close(nowhere)

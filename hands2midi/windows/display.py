@@ -71,18 +71,18 @@ def events(title: str, paint: Callable[[], Image]) -> Iterator[str | Mouse]:
                 code = cv2.waitKeyEx(20)
                 if code in _NAMED_KEYS or 32 <= code < 127:
                     pending.append(_NAMED_KEYS.get(code) or chr(code).lower())
-                if not pending and not _is_open(title):
+                if not pending and not is_open(title):
                     return
             while pending:
                 yield pending.popleft()
-            if not _is_open(title):
+            if not is_open(title):
                 return
     finally:
         with suppress(cv2.error):
             cv2.destroyWindow(title)
 
 
-def _is_open(title: str) -> bool:
+def is_open(title: str) -> bool:
     try:
         return cv2.getWindowProperty(title, cv2.WND_PROP_VISIBLE) >= 1
     except cv2.error:

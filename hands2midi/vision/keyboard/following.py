@@ -31,6 +31,11 @@ class Follower:
         self._wait_s = _FIRST_WAIT_S
         self._failed_s, self._failed_match = -math.inf, 0.0
 
+    @property
+    def lost(self) -> bool:
+        """Whether the last two searches for the keys have failed."""
+        return self._wait_s > 2 * _FIRST_WAIT_S
+
     def follow(self, frame: Frame) -> Calibration:
         """Return the calibration, refitted first if the keys are no longer where they were."""
         match = self.probe.match(frame)

@@ -41,7 +41,8 @@ class _Known:
 class HandFinder:
     """Remembers the hands from frame to frame. The small network looks first, the full on doubt."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, idle_look_s: float = _IDLE_LOOK_S) -> None:
+        self._idle_look_s = idle_look_s
         self._lite, self._full = HandNetwork("lite"), HandNetwork("full")
         self._known: list[_Known] = []
         self._looks = 0
@@ -103,7 +104,7 @@ class HandFinder:
         """A hand needs no look if it was just seen, is alone, and every key struck is far."""
         others = (other.hand for other in self._known if other is not known)
         return (
-            now_s - known.seen_s < _IDLE_LOOK_S
+            now_s - known.seen_s < self._idle_look_s
             and not self._crowded
             and bool((known.hand.gap_to(struck_x) > _FAR_KEYS).all())
             and all(known.hand.distance(hand) > _FAR_KEYS + 3 for hand in others)

@@ -1,0 +1,1 @@
+"""Cameras and MIDI ports, and the decision that cannot wait."""
