@@ -13,6 +13,8 @@ _SLOWEST_HZ, _FASTEST_HZ = 0.4, 4.6
 # In metres per second squared: an arm that varies less is at rest.
 AT_REST = 0.3
 _FEWEST_CYCLES = 4
+# In standard errors, for half a minute: aimless motion stays below 3, and strumming is above 3.5.
+_BEYOND_CHANCE, _JERK_HZ, _LONGEST_PATTERN_S = 3.2, 7.0, 6
 LIVE_S = 2.4
 # Cycles that vary by more than this are free playing, whose strokes are found one by one.
 _FREE, _FREE_CUT_HZ = 0.04, 3.5
@@ -43,7 +45,7 @@ def _main_axis(axes: Floats) -> Floats:
 
 
 def strokes(time_s: Floats, axes: Floats) -> Strokes | None:
-    """None if the arm rests, or moves without swinging."""
+    """None if the arm rests, or moves without a pulse."""
     grid_s = np.arange(0, time_s[-1], 1 / GRID_HZ)
     if len(grid_s) < GRID_HZ:
         return None
@@ -51,7 +53,7 @@ def strokes(time_s: Floats, axes: Floats) -> Strokes | None:
     signal = _main_axis(np.column_stack([a - _smoothed(a, 0.7 * _SLOWEST_HZ, 2) for a in even]))
     spread = np.sqrt(_smoothed(signal**2, 0.5, 1).clip(0))
     playing = spread > max(AT_REST, 0.25 * np.percentile(spread, 95))
-    if not playing.any():
+    if not playing.any() or not _repeats(signal * playing):
         return None
     cycle_hz = _spectral_peak(signal * playing)
     swing: Floats = _smoothed(signal, 1.5 * cycle_hz, 5) - _smoothed(signal, 0.45 * cycle_hz, 2)
@@ -66,6 +68,19 @@ def strokes(time_s: Floats, axes: Floats) -> Strokes | None:
         swing = way * _smoothed(signal, max(1.5 * cycle_hz, _FREE_CUT_HZ))
         down_s, up_s = (_falls(each, playing) for each in (swing, -swing))
     return Strokes(down_s, up_s, swing, cycle_hz) if len(down_s) > _FEWEST_CYCLES else None
+
+
+def _repeats(signal: Floats) -> bool:
+    """Whether the arm's jerks come back after some time more exactly than chance would have it."""
+    jerk = np.diff(_smoothed(signal, _JERK_HZ))
+    echo = np.fft.irfft(abs(np.fft.rfft(jerk, 2 * len(jerk))) ** 2)[: len(jerk) // 2]
+    echo /= echo[0]
+    dip = int(np.argmax(echo < 0))
+    past = dip + int(np.argmax(echo[dip:] > 0))
+    # Bartlett's formula: how many independent looks at the motion there are.
+    looks = len(jerk) / (1 + 2 * np.sum(echo[1:past] ** 2))
+    needed = _BEYOND_CHANCE + 0.2 * np.log2(len(jerk) / GRID_HZ / 30)
+    return bool(echo[past : _LONGEST_PATTERN_S * GRID_HZ].max(initial=0) * np.sqrt(looks) > needed)
 
 
 def _spectral_peak(signal: Floats) -> float:

@@ -15,6 +15,7 @@ from hands2midi.vision.painting import HAND_COLOURS, draw_label, draw_lines, fil
 _MOVE_S, _LIFT_MM, _EDGE_MM, _WIDTHS_MM = 0.16, 13, 4.5, (16, 16.5, 15.5, 13.5)
 # The camera is a little toward the bridge, so that what is raised is drawn toward the nut.
 _PARALLAX = np.array([-0.12, -0.1])
+_CLEAR_OF_NUT_MM = 13
 _DOTS = (3, 5, 7, 9, 12, 15, 17, 19)
 _LIT, _WHITE = HAND_COLOURS["R"], (255, 255, 255)
 
@@ -50,7 +51,7 @@ class FretLesson:
     def _key_poses(self, arrangement: Arrangement) -> tuple[Floats, Floats, Floats]:
         """For each step: its time, the wrist, and where each fingertip is or hovers."""
         poser, each = self._poser, np.arange(4)
-        wrists, tips = [], []
+        nut_mm, wrists, tips = float(self._neck.wire_mm(0)), [], []
         for step, state in zip(arrangement.steps, arrangement.path, strict=True):
             states = step.states
             wrist = states.wrist[state]
@@ -58,6 +59,8 @@ class FretLesson:
                 wrist = np.array(
                     [float(self._neck.wire_mm(states.position[state] / 2)) - 8, -34, 0, 6]
                 )
+            # The search only asks that the fingers reach; a player keeps the hand off the head.
+            wrist = np.append(max(wrist[0], nut_mm + _CLEAR_OF_NUT_MM), wrist[1:])
             own = states.fingers[state] == each[:, None] + 1
             string, fret = (
                 (own * np.arange(own.shape[1])).max(1),
@@ -72,6 +75,7 @@ class FretLesson:
                 x = np.where(
                     down, x, np.where(each > finger, np.maximum(x, least), np.minimum(x, least))
                 )
+            x = np.maximum(x, nut_mm + _CLEAR_OF_NUT_MM * (1 + each * ~down))
             wrists.append(wrist)
             tips.append(np.column_stack([x, np.where(down, y, idle_y), _LIFT_MM * ~down]))
         return (
@@ -163,12 +167,12 @@ class FretLesson:
         heel = joints[:, 0].mean(0) + unit * np.array([-6, 52])
         palm = np.vstack([joints[:, 0], heel + unit * np.array([[20, 0], [-20, 0]])])
         arm = np.array([heel, heel + unit * np.array([-25, 150])])
-        fill(image, palm, shade(skin, 0.9))
         for girth, light in ((1, 0.55), (0.85, 0.78), (0.6, 0.9)):
             draw_lines(image, [arm], shade(skin, light), unit * (40 + 16 * girth))
             draw_lines(image, [palm], shade(skin, light), 20 * unit * girth, closed=True)
             for finger in hand.fingers:
                 width = _WIDTHS_MM[finger] * unit * girth
                 draw_lines(image, [joints[finger]], shade(skin, light), width)
+        fill(image, palm, shade(skin, 0.9))
         nails = [joints[finger, [3, 3]] for finger in hand.fingers]
         draw_lines(image, nails, (225, 185, 170), 8 * unit)

@@ -38,6 +38,18 @@ def test_the_timeline_the_sheet_and_the_picture(song, cli, tmp_path):
     assert ": Am" in done.stdout
 
 
+@pytest.mark.parametrize(
+    ("pitches", "shape"),
+    [([48, 52, 55, 58], "C7: frets x 3 2 3 1 0"), ([43, 46, 50], "Gm: frets 3 5 5 3 3 3")],
+)
+def test_a_sheet_has_the_shapes_that_players_know(tmp_path, pitches, shape):
+    hands2midi.chords(
+        hands2midi.Notes.of([0] * len(pitches), 2, pitches), outputs=tmp_path / "a.txt"
+    )
+
+    assert shape in (tmp_path / "a.txt").read_text()
+
+
 def test_fixed_windows(song):
     starts = [chord.start_s for chord in hands2midi.chords(song, window_s=0.8).chords]
 

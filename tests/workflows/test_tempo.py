@@ -58,3 +58,14 @@ def test_an_arm_at_rest_has_no_tempo(tmp_path):
 
     with pytest.raises(InputError, match=r"wrist\.csv: no strumming found"):
         hands2midi.tempo(saved(resting, tmp_path))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_an_arm_that_moves_without_strumming_has_no_tempo(tmp_path, seed):
+    noise = np.random.default_rng(seed).normal(size=(3, 1500))
+    axes = [np.convolve(axis, np.hanning(15 + 10 * seed), "same") for axis in noise]
+    rows = np.column_stack([np.arange(1500) / 50, *axes])
+    lines = ["time,x,y,z", *(",".join(f"{value:.4f}" for value in row) for row in rows)]
+
+    with pytest.raises(InputError, match="no strumming found"):
+        hands2midi.tempo(saved(lines, tmp_path))

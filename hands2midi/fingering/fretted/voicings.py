@@ -1,6 +1,7 @@
 """A good shape for a named chord, on this neck and for this hand."""
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -13,6 +14,26 @@ _HIGHEST_FRET = 12
 _FRET, _SILENT, _FINGER, _INVERTED, _NO_FIFTH = 0.45, 0.9, 0.3, 4.0, 1.2
 # By finger, for each further string under it: only the index lies flat with ease.
 _FLAT_FINGER = np.array([0, 1.3, 0.8, 1.3])
+# What every guitarist learns, from the lowest string: open chords, and the shapes that are barred.
+_OPEN = (
+    "x32010 x32310 x32000 xx0232 xx0231 xx0212 xx0211 xx0222 022100 022000 020100 020000 021100 "
+    "xx3210 320003 320001 320002 x02220 x02210 x02020 x02010 x02120 x21202"
+)
+_BARRED = "022100 022000 020100 020000 x02220 x02210 x02020 x02010 x02120"
+_GUITAR_STEPS = [-5, -4, -5, -5, -5]
+_KNOWN_OPEN, _KNOWN_BARRED = -6.0, -4.0
+
+
+@cache
+def _familiar() -> dict[tuple[int, ...], float]:
+    """What is taken off the price of each known shape, whose frets run from string 1."""
+
+    def moved(shape: str, by: int) -> tuple[int, ...]:
+        return tuple(-1 if fret == "x" else int(fret) + by for fret in reversed(shape))
+
+    barred = (moved(shape, by) for shape in _BARRED.split() for by in range(1, _HIGHEST_FRET))
+    opened = (moved(shape, 0) for shape in _OPEN.split())
+    return dict.fromkeys(barred, _KNOWN_BARRED) | dict.fromkeys(opened, _KNOWN_OPEN)
 
 
 def voicing(root: int, steps: Sequence[int], poser: Poser) -> tuple[Ints, Ints] | None:
@@ -36,6 +57,8 @@ def voicing(root: int, steps: Sequence[int], poser: Poser) -> tuple[Ints, Ints] 
     inverted = (pitch.min(1) % 12 != root) * (len(low) > 5)
     price = _SILENT * (shapes < 0).sum(1) + _INVERTED * inverted + _NO_FIFTH * ~has.all(1)
     price += _FRET * shapes.max(1) * (1 + 0.5 * ((shapes == 0).any(1) & (shapes.max(1) > 3)))
+    if np.diff(low).tolist() == _GUITAR_STEPS:
+        price += [_familiar().get(tuple(shape), 0) for shape in shapes.tolist()]
     shapes, price = (values[has[:, needed].all(1)] for values in (shapes, price))
     poses = poser.poses(
         np.pad(shapes, ((0, 0), (0, len(neck.tuning) - len(low))), constant_values=-1)
