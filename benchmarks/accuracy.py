@@ -1,6 +1,7 @@
 """Hands, sync and confidence on labelled takes: python benchmarks/accuracy.py DATA [SET...]
 
-The sets are video, phone, crossed, sound, rendered, piano and keyboards. See docs/measurements.md.
+The sets are video, phone, crossed, sound, rendered, side, piano and keyboards.
+See docs/measurements.md.
 """
 
 import argparse
@@ -22,10 +23,12 @@ from hands2midi.media.images import read_image
 from hands2midi.media.video import Video
 from hands2midi.notes import LEFT, RIGHT
 from hands2midi.simulation.filming import Camera, Take
+from hands2midi.simulation.hand_motion import Build
+from hands2midi.simulation.perspective import Stand
 from hands2midi.simulation.scene import SKIN_TONES
 
 FILMED = ("video", "phone", "crossed", "sound")
-EXCERPT_S = 20.0
+EXCERPT_S, SIDE_S = 20.0, 12.0
 COLUMNS = (
     "set",
     "notes",
@@ -103,6 +106,23 @@ def rendered(data: Path, folder: Path) -> Iterator[Scored]:
             yield watched(f"rendered, {skin} skin", video, notes, notes.hand, Sync(1.0))
 
 
+def from_the_side(data: Path, folder: Path) -> Iterator[Scored]:
+    """The opening of each performance, filmed from either end at 30 degrees above the keys."""
+    rng = np.random.default_rng(0)
+    for number, notes in enumerate(performances(data, "hannds_*.mid")):
+        notes = notes.with_columns(
+            onset=notes.onset - notes.onset.min(), offset=notes.offset - notes.onset.min()
+        )
+        notes = notes[(notes.hand != "") & (notes.offset < SIDE_S)]
+        stand = Stand(30, (90, -90, 70, -70)[number % 4], lamp=rng.uniform(-0.3, 0.3))
+        camera = Camera(size=(960, 540), fps=25, view_keys=64, stand=stand)
+        sleeve, skin = (None, (40, 60, 120))[number % 2], list(SKIN_TONES)[number % 3]
+        take = Take(notes, camera, Sync(1.0), skin=skin, build=Build.random(rng), sleeve=sleeve)
+        if not (video := folder / f"side-{number}.mp4").exists():
+            take.write(video, sound=True)
+        yield watched("rendered, from one end", video, notes, notes.hand, Sync(1.0))
+
+
 def music_alone(data: Path) -> Iterator[Scored]:
     for group, pattern in (("true hands", "hannds_*.mid"), ("printed staff", "[!h]*.mid")):
         for notes in performances(data, pattern):
@@ -164,14 +184,17 @@ def keyboards(folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("sets", nargs="*", default=[*FILMED, "rendered", "piano", "keyboards"])
+    parser.add_argument(
+        "sets", nargs="*", default=[*FILMED, "rendered", "side", "piano", "keyboards"]
+    )
     parser.add_argument("--keep", type=Path, help="a folder in which rendered takes are kept")
     options = parser.parse_args()
     takes = [take for name in FILMED if name in options.sets for take in filmed(options.data, name)]
-    if "rendered" in options.sets:
-        with tempfile.TemporaryDirectory() as scratch:
-            (folder := options.keep or Path(scratch)).mkdir(exist_ok=True)
-            takes += rendered(options.data, folder)
+    with tempfile.TemporaryDirectory() as scratch:
+        (folder := options.keep or Path(scratch)).mkdir(exist_ok=True)
+        for name, film in (("rendered", rendered), ("side", from_the_side)):
+            if name in options.sets:
+                takes += film(options.data, folder)
     if "piano" in options.sets:
         takes += music_alone(options.data)
     print_table(takes)

@@ -1,4 +1,4 @@
-"""Time and memory: python benchmarks/speed.py DATA [decode] [stock] [long] [start]
+"""Time and memory: python benchmarks/speed.py DATA [decode] [4k] [stock] [long] [start]
 
 The busiest labelled clip is scaled to 1080p30 H.264 at 12 Mbit/s and looped. Needs ffmpeg, and uv
 for the comparison with stock MediaPipe. See docs/measurements.md.
@@ -26,6 +26,12 @@ from hands2midi.midi.smf import serialise
 ENCODE = (
     "-vf scale=1920:1080,fps=30,noise=alls=6:allf=t -c:v libx264 -preset veryfast -b:v 12M -g 60"
 )
+# As a phone records: 10-bit HEVC, a key frame every second. Encoding it is slow, so it is short.
+ENCODE_4K = (
+    "-vf scale=3840:2160:flags=fast_bilinear,fps=60 -pix_fmt yuv420p10le -c:v libx265 "
+    "-preset ultrafast -b:v 50M -g 60 -x265-params log-level=0"
+)
+PERIOD_4K_S = 10
 
 
 def timed(*words: object) -> tuple[float, float]:
@@ -49,14 +55,17 @@ class Loop:
     offset_s: float
 
     @classmethod
-    def make(cls, data: Path, folder: Path) -> "Loop":
+    def make(cls, data: Path, folder: Path, encode: str = ENCODE, longest_s: int = 600) -> "Loop":
         clips = {v: hands2midi.read_notes(v.with_suffix(".mid")) for v in videos(data / "video")}
         source, notes = max(clips.items(), key=lambda clip: len(clip[1]))
         notes = notes.with_columns(hand=true_hands(notes, source.with_suffix(".csv")))
         offset_s = json.loads(source.with_suffix(".json").read_text())["offset"]
-        period_s, video = int(notes.onset.max() + offset_s), folder / "period.mp4"
+        period_s, video = (
+            min(int(notes.onset.max() + offset_s), longest_s),
+            folder / f"period-{longest_s}.mp4",
+        )
         if not video.exists():
-            words = ["-i", source, "-t", str(period_s), *ENCODE.split(), video]
+            words = ["-i", source, "-t", str(period_s), *encode.split(), video]
             subprocess.run(["ffmpeg", "-v", "error", *words], check=True)
         return cls(video, notes[notes.offset + offset_s < period_s], period_s, offset_s)
 
@@ -89,8 +98,8 @@ class Loop:
         return took_s
 
 
-def against_decoding(loop: Loop) -> None:
-    video, midi, notes = loop.repeated(200)
+def against_decoding(loop: Loop, length_s: float = 200) -> None:
+    video, midi, notes = loop.repeated(length_s)
     began = time.perf_counter()
     with av.open(str(video)) as container:
         container.streams.video[0].codec_context.thread_type = "AUTO"
@@ -144,6 +153,7 @@ def start_up(loop: Loop) -> None:
 def main() -> None:
     parts = {
         "decode": against_decoding,
+        "4k": lambda loop: against_decoding(loop, 60),
         "stock": against_stock,
         "long": long_takes,
         "start": start_up,
@@ -156,9 +166,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["HANDS2MIDI_CACHE"] = scratch
         (folder := options.keep or Path(scratch)).mkdir(exist_ok=True)
-        loop = Loop.make(options.data, folder)
         for name in options.parts:
-            parts[name](loop)
+            encoding = (ENCODE_4K, PERIOD_4K_S) if name == "4k" else ()
+            parts[name](Loop.make(options.data, folder, *encoding))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """The table of performed notes that every step reads or writes."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
 import numpy as np
@@ -27,7 +27,8 @@ class Notes:
     or empty; `finger` is 1 (thumb) to 5, or 0 if unknown; `confidence` is the probability that the
     hand is right, or NaN; `stage` names the evidence that decided the hand. On a fretted
     instrument, `string` counts from 1, or is 0 if unknown; `fret` is -1 if unknown; and `finger` is
-    1 (index) to 4, 5 for a tap by the other hand, or 0 for none.
+    1 (index) to 4, 5 for a tap by the other hand, or 0 for none. `finger_confidence` is the
+    probability that a finger seen in a video is right, hand and all, or NaN.
     """
 
     onset: Floats
@@ -40,6 +41,7 @@ class Notes:
     stage: Texts
     string: Ints
     fret: Ints
+    finger_confidence: Floats = field(default_factory=lambda: np.array(np.nan))
 
     def __post_init__(self) -> None:
         for name, kind in _KINDS.items():
@@ -95,6 +97,7 @@ _KINDS: dict[str, type] = {
     "stage": np.str_,
     "string": np.int64,
     "fret": np.int64,
+    "finger_confidence": np.float64,
 }
 
 

@@ -9,7 +9,7 @@ from hands2midi.attribution.music_model import right_hand_odds
 from hands2midi.attribution.stages import UNSEEN, Evidence
 from hands2midi.notes import LEFT, NO_HAND, RIGHT, Notes
 
-MUSIC, USER, STATED = "music", "user", "stated"
+TOUCH, MUSIC, USER, STATED = "touch", "music", "user", "stated"
 # At these log-odds the picture is clear: the music is told the answer instead of being asked.
 _CLEAR = 2.5
 # The music's say beside a picture, as a factor and a limit. Its habits do not fit every player.
@@ -66,7 +66,8 @@ def fused(
     hand = np.where(right > 0.5, RIGHT, LEFT)
     stage = np.full(len(notes), MUSIC)
     if picture is not None:
-        stage = np.where(~unseen & (picture.hand == hand), picture.stage, MUSIC)
+        by_stage, by_odds = picture.hand == hand, (seen > 0) == (hand == RIGHT)
+        stage = np.select([unseen, by_stage, by_odds], [MUSIC, picture.stage, TOUCH], MUSIC)
     confidence = np.maximum(right, 1 - right)
     confidence = np.where(unseen, confidence, _as_measured(confidence))
     return _with_hands(notes, hand, confidence, stage, fixed)
@@ -83,9 +84,9 @@ def with_stated(told: Notes, stated: Notes, kept: Bools) -> Notes:
 
 
 def _as_measured(confidence: Floats) -> Floats:
-    """On labelled takes, a weak picture proves weaker than it seems, and a clear one clearer."""
+    """Trained on simulated tracks, the network is too sure of real ones, unless it is very sure."""
     odds = np.log(confidence / np.maximum(1 - confidence, 1e-12))
-    return _probability(odds * np.minimum(0.4 + 0.22 * odds, 1.3))
+    return _probability(odds * np.minimum(0.25 + 0.04 * odds, 0.7))
 
 
 def _with_hands(notes: Notes, hand: Texts, confidence: Floats, stage: Texts, fixed: Texts) -> Notes:

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from hands2midi.arrays import Floats
 from hands2midi.errors import InputError
 from hands2midi.media.text import read_text
 from hands2midi.notes import LEFT, NO_HAND, RIGHT, Notes, check_limits
@@ -45,13 +46,22 @@ def notes_csv(notes: Notes) -> bytes:
         notes.velocity.tolist(),
         notes.hand.tolist(),
         [finger or "" for finger in notes.finger.tolist()],
-        ["" if math.isnan(value) else round(value, 3) for value in notes.confidence.tolist()],
+        _shares(notes.confidence),
         notes.stage.tolist(),
     ]
+    names = list(_COLUMNS)[: len(columns)]
     if notes.string.any() or (notes.fret >= 0).any():
         columns.append([string or "" for string in notes.string.tolist()])
         columns.append(["" if fret < 0 else fret for fret in notes.fret.tolist()])
-    return csv_bytes(list(_COLUMNS)[: len(columns)], zip(*columns, strict=True))
+        names += ["string", "fret"]
+    if not np.isnan(seen := np.where(notes.finger, notes.finger_confidence, np.nan)).all():
+        columns.append(_shares(seen))
+        names.append("finger_confidence")
+    return csv_bytes(names, zip(*columns, strict=True))
+
+
+def _shares(values: Floats) -> list[str | float]:
+    return ["" if math.isnan(value) else round(value, 3) for value in values.tolist()]
 
 
 def _number(cell: str, low: float, high: float) -> float:
@@ -90,6 +100,7 @@ _COLUMNS: dict[str, tuple[Callable[[str], Any], Any, str]] = {
     "stage": (_text, "", "text that is saved as UTF-8"),
     "string": (lambda cell: _whole(cell, 0, 16), 0, "1 to 16, or empty"),
     "fret": (lambda cell: _whole(cell, 0, 36), -1, "0 to 36, or empty"),
+    "finger_confidence": (_share, math.nan, "a number from 0 to 1, or empty"),
 }
 
 

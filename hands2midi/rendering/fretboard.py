@@ -9,7 +9,8 @@ from hands2midi.fingering.fretted.states import TAP
 from hands2midi.media.synthesiser import PLUCKED, Tone
 from hands2midi.rendering.lesson import BACKDROP, SIZE
 from hands2midi.simulation.hand_motion import minimum_jerk
-from hands2midi.simulation.scene import SKIN_TONES, shade
+from hands2midi.simulation.hand_painting import shade
+from hands2midi.simulation.scene import SKIN_TONES
 from hands2midi.vision.painting import HAND_COLOURS, draw_label, draw_lines, fill
 
 _MOVE_S, _LIFT_MM, _EDGE_MM, _WIDTHS_MM = 0.16, 13, 4.5, (16, 16.5, 15.5, 13.5)

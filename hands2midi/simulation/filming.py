@@ -11,9 +11,12 @@ from hands2midi.arrays import Image
 from hands2midi.media.encoding import write_video
 from hands2midi.media.files import replacing
 from hands2midi.media.synthesiser import PIANO, synthesise, tones_of
-from hands2midi.notes import Notes
+from hands2midi.notes import LEFT, Notes
+from hands2midi.simulation.hand_motion import Build
+from hands2midi.simulation.perspective import Perspective, Stand
 from hands2midi.simulation.scene import SKIN_TONES, Scene
 from hands2midi.vision.keyboard.calibration import Calibration
+from hands2midi.vision.painting import Colour
 from hands2midi.vision.sync.clock import Sync
 
 
@@ -22,7 +25,8 @@ class Camera:
     """`view_keys` white keys span the picture's width, around a point `pan_keys` off the middle.
 
     `keystone` makes the top end that much smaller than the bottom end, `shutter_s` blurs motion,
-    and `dropped` is the share of frames that are lost.
+    and `dropped` is the share of frames that are lost. With a `stand`, the scene is filmed in depth
+    from there, and the options that bend or turn a flat picture have no effect.
     """
 
     size: tuple[int, int] = (800, 450)
@@ -37,6 +41,7 @@ class Camera:
     noise: float = 1.5
     shutter_s: float = 0
     dropped: float = 0
+    stand: Stand | None = None
 
     def frame_up(self, keyboard: Calibration) -> Calibration:
         """Where this camera sees a keyboard."""
@@ -50,7 +55,10 @@ class Camera:
 
 
 class Take:
-    """Notes with hands, performed on `keys` and filmed. Keys seen are pitch + `sync.transpose`."""
+    """Notes with hands, performed on `keys` and filmed. Keys seen are pitch + `sync.transpose`.
+
+    In depth, the player may wear a `sleeve`, and the `upper` hand passes over the other.
+    """
 
     def __init__(
         self,
@@ -60,23 +68,27 @@ class Take:
         *,
         keys: tuple[int, int] = (21, 108),
         skin: str = "medium",
+        build: Build | None = None,
+        sleeve: Colour | None = None,
+        upper: str = LEFT,
     ) -> None:
         self._camera = camera
         self._heard = notes.with_columns(
             onset=sync.offset_s + sync.rate * notes.onset,
             offset=sync.offset_s + sync.rate * notes.offset,
         )
-        seen = notes.with_columns(
-            onset=sync.to_video(notes.onset),
-            offset=sync.to_video(notes.offset),
-            pitch=notes.pitch + sync.transpose,
-        )
-        key_px = max(16, round(1.1 * max(camera.size) / camera.view_keys))
-        self.scene = Scene(seen, keys, key_px=key_px, skin=SKIN_TONES[skin])
-        self.calibration = camera.frame_up(self.scene.keyboard)
-        pixels = np.stack(np.meshgrid(*map(np.arange, camera.size)), axis=-1)
-        places = self.calibration.projection.to_plane(pixels)
-        self._on_canvas = self.scene.keyboard.projection.to_pixels(places).astype(np.float32)
+        key_px, tone = max(16, round(1.1 * max(camera.size) / camera.view_keys)), SKIN_TONES[skin]
+        self.scene = Scene(sync.seen(notes), keys, key_px=key_px, skin=tone, build=build)
+        self._on_canvas = None
+        if camera.stand is None:
+            self._paint, self.calibration = self.scene.paint, camera.frame_up(self.scene.keyboard)
+            pixels = np.stack(np.meshgrid(*map(np.arange, camera.size)), axis=-1)
+            places = self.calibration.projection.to_plane(pixels)
+            self._on_canvas = self.scene.keyboard.projection.to_pixels(places).astype(np.float32)
+        else:
+            framing = camera.stand, camera.size, camera.view_keys
+            view = Perspective(self.scene, *framing, skin=tone, sleeve=sleeve, upper=upper)
+            self._paint, self.calibration = view.paint, view.calibration
         grain = np.random.default_rng(1).normal(
             0, camera.noise, (camera.size[1] + 64, camera.size[0], 3)
         )
@@ -88,14 +100,13 @@ class Take:
         moments_s = time_s + camera.shutter_s * (
             np.linspace(-0.5, 0.5, 3) if camera.shutter_s else np.zeros(1)
         )
-        canvas = self.scene.paint(moments_s[0])
+        image = self._paint(moments_s[0])
         for count, moment_s in enumerate(moments_s[1:], start=2):
-            canvas = cv2.addWeighted(
-                canvas, 1 - 1 / count, self.scene.paint(moment_s), 1 / count, 0
+            image = cv2.addWeighted(image, 1 - 1 / count, self._paint(moment_s), 1 / count, 0)
+        if self._on_canvas is not None:
+            image = cv2.remap(
+                image, self._on_canvas, None, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE
             )
-        image = cv2.remap(
-            canvas, self._on_canvas, None, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE
-        )
         grain = self._grain[round(time_s * 997) % 64 :][: len(image)]
         return cv2.addWeighted(image, camera.exposure, grain, 1, 0, dtype=cv2.CV_8U)
 

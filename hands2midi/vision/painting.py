@@ -10,7 +10,7 @@ from hands2midi.arrays import Floats, Image
 from hands2midi.notes import LEFT, NO_HAND, RIGHT
 from hands2midi.vision.keyboard.calibration import Calibration
 from hands2midi.vision.keyboard.geometry import KEY_DEPTH, MIDDLE_C, is_black
-from hands2midi.vision.tracking.landmarks import FINGERS, FINGERTIPS, KNUCKLES
+from hands2midi.vision.tracking.landmarks import FINGERS, FINGERTIPS, HEIGHTS, KNUCKLES
 
 Colour = tuple[int, int, int]
 # Blue and orange stay apart in every kind of colour blindness; a letter says it again.
@@ -99,7 +99,10 @@ class KeyPainter:
 
     def hand(self, image: Image, points: Floats, side: str) -> None:
         """Draw a hand's bones and fingertips, and its letter at the wrist."""
-        pixels, colour = self.to_pixels(points), HAND_COLOURS[side]
+        pixels, colour = (
+            self.to_pixels(self.calibration.raised(points, HEIGHTS)),
+            HAND_COLOURS[side],
+        )
         draw_lines(
             image, [pixels[bones] for bones in (*FINGERS, KNUCKLES)], colour, self._key_px / 12
         )

@@ -44,8 +44,8 @@ def _survey_video(video: Video) -> tuple[Calibration, Image]:
 def _required(found: Calibration | None, source: Path) -> Calibration:
     if found is None:
         raise CalibrationError(
-            f"No keyboard was found in {source}. Film from above with at least two octaves in "
-            "view, or mark the keys yourself with hands2midi calibrate."
+            f"No keyboard was found in {source}. Film from above or from one end, with at least "
+            "two octaves in view, or mark the keys yourself with hands2midi calibrate."
         )
     return found
 

@@ -29,5 +29,7 @@ def test_unsure_notes_go_to_the_excluded_channel_on_request(tmp_path):
 
     notes = hands2midi.split(midi, outputs=tmp_path / "b.mid", min_confidence=0.9).notes
 
-    excluded = sum(channel == 16 for _, _, channel in struck(tmp_path / "b.mid"))
-    assert 0 < excluded == (notes.confidence < 0.9).sum()
+    channels = {(time_s, pitch): channel for time_s, pitch, channel in struck(tmp_path / "b.mid")}
+    excluded = [channels[key] == 16 for key in zip(notes.onset.round(4), notes.pitch, strict=True)]
+    assert any(excluded)
+    assert excluded == (notes.confidence < 0.9).tolist()

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hands2midi import Calibration, Sync, Tracks
+from hands2midi import Calibration, Notes, Sync, Tracks
 from hands2midi.attribution.stages import weigh_picture
 from hands2midi.vision.tracking.tracks import Track
 
@@ -27,6 +27,6 @@ NOWHERE = Track(np.zeros(0), np.zeros((0, 21, 2)), np.zeros(0))
     ],
 )
 def test_the_first_stage_that_applies_decides(left, right, stage, hand):
-    seen = weigh_picture(Tracks(left, right, KEYS, Sync(0)), np.zeros(1), np.array([60]))
+    seen = weigh_picture(Tracks(left, right, KEYS, Sync(0)), Notes.of([0], [1], [60]))
 
     assert (seen.stage[0], seen.hand[0]) == (stage, hand)

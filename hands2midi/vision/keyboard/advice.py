@@ -51,7 +51,10 @@ def shot_advice(calibration: Calibration, picture: Image | None = None) -> list[
     low_px, high_px = (calibration.key_width_px(x) for x in (0.5, calibration.width - 0.5))
     if max(low_px, high_px) > 1.8 * min(low_px, high_px):
         side = "right" if low_px > high_px else "left"
-        advice.append(f"The keys are seen from one end; move the camera to the {side}, above them.")
+        advice.append(
+            f"The keys are seen from one end, which hides some fingers; if you can, move the "
+            f"camera to the {side}, or raise it."
+        )
     elif min(low_px, high_px) < _FEWEST_PX_PER_KEY:
         advice.append(
             f"A key is only {min(low_px, high_px):.0f} pixels wide; "

@@ -13,7 +13,7 @@ from hands2midi.arrays import Bools, Floats, Image, Ints
 from hands2midi.vision.keyboard.geometry import black_pitches, key_centre
 from hands2midi.vision.keyboard.projection import Projection
 from hands2midi.vision.keyboard.projection_fit import Marks, X, Y, peak_near, refit
-from hands2midi.vision.keyboard.scan_lines import Seed
+from hands2midi.vision.keyboard.scan_lines import Seed, along_line
 
 PER_KEY = 16
 _YS = np.arange(-0.4, 1.41, 0.025)
@@ -101,14 +101,7 @@ def measure(grey: Image, projection: Projection, low_x: float, high_x: float) ->
 def _sprout(grey: Image, seed: Seed) -> Projection | None:
     """Find how the seed's keys slant and where they end."""
     centres = key_centre(seed.pitches)
-    step = (seed.pixels[-1] - seed.pixels[0]) / (centres[-1] - centres[0])
-    across = np.array([-step[1], step[0]])
-    # Perspective along the line: distance = (a x + b) / (c x + 1).
-    distance = (seed.pixels - seed.pixels[0]) @ step / (step @ step)
-    terms = np.column_stack([centres, np.ones(len(centres)), -centres * distance])
-    a, b, c = np.linalg.lstsq(terms, distance)[0]
-    line = np.vstack([np.column_stack([step, across, seed.pixels[0]]), [0, 0, 1]])
-    to_pixels = line @ np.array([[a, 0, b], [0, c * centres.mean() + 1, 0], [c, 0, 1]])
+    to_pixels = along_line(seed.pixels, centres)
     flat = Projection(np.linalg.inv(to_pixels), (grey.shape[1], grey.shape[0]))
 
     # An octave or two is enough, and slants alike even where the keys fan out.

@@ -14,6 +14,8 @@ from hands2midi.vision.keyboard.projection import Projection
 
 # A hand that plays has its wrist within this many key widths of the keyboard's front edge.
 HAND_AREA = 8.0
+# A camera must look down on the hands, which stand up to three key widths high.
+LOWEST_CAMERA = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +27,8 @@ class Calibration:
     low-front. `edge_shifts` moves each edge between white keys (both ends included), and
     `black_shifts` each black key, from where an ideal keyboard has it; empty means not at all.
     Unless `octave_known`, the keys' names are a guess that the MIDI will settle.
+    `camera` is where a low camera stands, with its height last; things above the keys then seem to
+    lie further from it, and `black_shifts` are those of the black keys' tops.
     """
 
     corners: Floats
@@ -37,6 +41,7 @@ class Calibration:
     octave_known: bool = True
     edge_shifts: Floats = field(default_factory=lambda: np.zeros(0))
     black_shifts: Floats = field(default_factory=lambda: np.zeros(0))
+    camera: tuple[float, ...] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "corners", np.array(self.corners, float))
@@ -119,6 +124,31 @@ class Calibration:
         known = self.octave_known or all(piano)
         return bool(beyond[0] or (known and piano[0])), bool(beyond[1] or (known and piano[1]))
 
+    def raised(self, places: ArrayLike, height: ArrayLike) -> Floats:
+        """Where on the keys' plane points seem to be that are this high above these places."""
+        if self.camera is None:
+            return np.asarray(places, float)
+        foot = np.array(self.camera[:2])
+        return np.asarray(foot + (np.asarray(places) - foot) * self._magnified(height))
+
+    def lowered(self, places: ArrayLike, height: ArrayLike) -> Floats:
+        """The reverse of `raised`."""
+        if self.camera is None:
+            return np.asarray(places, float)
+        foot = np.array(self.camera[:2])
+        return np.asarray(foot + (np.asarray(places) - foot) / self._magnified(height))
+
+    def _magnified(self, height: ArrayLike) -> Floats:
+        above = self.camera[2] if self.camera else np.inf
+        return np.asarray(1 / (1 - np.asarray(height) / above))[..., None]
+
+    def seen_from(self, camera: tuple[float, ...]) -> Self:
+        """The same keys with the black ones standing proud, as a camera there sees them."""
+        bases = self._ideal_x(self.pitches[is_black(self.pitches)])
+        seen = replace(self, camera=camera)
+        tops = seen.raised(np.column_stack([bases, 0 * bases]), geometry.BLACK_HEIGHT)[:, 0]
+        return replace(seen, black_shifts=(tops - bases).clip(-3, 3))
+
     def renamed(self, octaves: int) -> Self:
         """The same keys, named so many octaves higher."""
         shift = 12 * octaves
@@ -135,6 +165,7 @@ class Calibration:
             highest_key=geometry.reflected(self.lowest_key),
             edge_shifts=-self.edge_shifts[::-1],
             black_shifts=-self.black_shifts[::-1],
+            camera=self.camera and (self.width - self.camera[0], *self.camera[1:]),
         )
 
     def resized(self, image_size: tuple[int, int]) -> Self:

@@ -9,14 +9,20 @@ import numpy as np
 from hands2midi.arrays import Image
 from hands2midi.vision.keyboard import black_keys, white_keys
 from hands2midi.vision.keyboard.calibration import Calibration
-from hands2midi.vision.keyboard.geometry import STANDARD_RANGES, key_centre
+from hands2midi.vision.keyboard.geometry import KEY_DEPTH, STANDARD_RANGES, key_centre
 from hands2midi.vision.keyboard.probe import SAME_VIEW, PatternProbe
-from hands2midi.vision.keyboard.scan_lines import Seed, find_seeds
+from hands2midi.vision.keyboard.rig import is_convex
+from hands2midi.vision.keyboard.scan_lines import Seed, find_seeds, scans
+from hands2midi.vision.keyboard.side_view import find_from_the_side
 
 # 88 keys across this many pixels are 24 each: more adds time, not accuracy.
 WORKING_PX = 1280
 _SEEDS_TRIED = 12
 _FEWEST_BLACK_KEYS = 7
+# Where the ends differ this much in size, the black keys may hide the rest, or mislead the fit.
+_NEARLY_ALL, _STEEP, _STEEPEST = 50, 1.25, 2.5
+# A key is six times as long as wide. Seen from 20 degrees above, a third or three times that.
+_KEY_LENGTHS = (1.6, 40)
 
 
 def working_grey(image: Image) -> Image:
@@ -34,8 +40,42 @@ def working_grey(image: Image) -> Image:
 def find_keyboard(image: Image) -> Calibration | None:
     """Return the fullest keyboard in an RGB picture, if there is one."""
     grey = working_grey(image)
+    scanned = scans(grey)
+    best = _from_above(grey, find_seeds(scanned))
+    if best is None or _foreshortening(best) > (_STEEP if best.width < _NEARLY_ALL else _STEEPEST):
+        side = find_from_the_side(grey, scanned)
+        if side and is_possible(side) and (best is None or _merit(side, grey) > _merit(best, grey)):
+            best = side
+    return None if best is None else _named(best).resized((image.shape[1], image.shape[0]))
+
+
+def is_possible(keyboard: Calibration) -> bool:
+    """Whether a camera could see keys so: right way out, and neither slivers nor needles."""
+    if not is_convex(keyboard.corners):
+        return False
+    for x in (0.5, keyboard.width - 0.5):
+        back, front, beside = keyboard.projection.to_pixels(
+            [[x, 0], [x, KEY_DEPTH], [x + 1, KEY_DEPTH]]
+        )
+        (along_x, along_y), (across_x, across_y) = beside - front, front - back
+        length = abs(along_x * across_y - along_y * across_x) / (along_x**2 + along_y**2)
+        if not _KEY_LENGTHS[0] < length < _KEY_LENGTHS[1]:
+            return False
+    return True
+
+
+def _merit(keyboard: Calibration, grey: Image) -> float:
+    return keyboard.width * PatternProbe(keyboard).match(cv2.cvtColor(grey, cv2.COLOR_GRAY2RGB))
+
+
+def _foreshortening(keyboard: Calibration) -> float:
+    widths_px = [keyboard.key_width_px(x) for x in (0.5, keyboard.width - 0.5)]
+    return max(widths_px) / min(widths_px)
+
+
+def _from_above(grey: Image, seeds: list[Seed]) -> Calibration | None:
     best, most, tried = None, _FEWEST_BLACK_KEYS - 1, 0
-    for seed in find_seeds(grey):
+    for seed in seeds:
         if best is not None and _lies_on(seed, best):
             continue
         tried += 1
@@ -47,9 +87,9 @@ def find_keyboard(image: Image) -> Calibration | None:
         grown = black_keys.grow(smooth, seed)
         if grown and (count := int(grown[1].found.sum())) > most:
             keyboard = white_keys.complete(smooth, *grown)
-            if keyboard is not None:
+            if keyboard is not None and is_possible(keyboard):
                 best, most = keyboard, count
-    return None if best is None else _named(best).resized((image.shape[1], image.shape[0]))
+    return best
 
 
 def _lies_on(seed: Seed, keyboard: Calibration) -> bool:

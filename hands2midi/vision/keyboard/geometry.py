@@ -9,6 +9,8 @@ from hands2midi.arrays import Bools, Floats, Ints
 KEY_DEPTH = 6.2
 BLACK_DEPTH = 0.65
 BLACK_WIDTH = 0.58
+# A black key stands 12 mm above the white ones.
+BLACK_HEIGHT = 0.5
 MIDDLE_C = 60
 
 # The middle of each key from the left edge of C. Black keys lean away from their group's middle,

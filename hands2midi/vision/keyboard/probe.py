@@ -20,7 +20,11 @@ class PatternProbe:
     def __init__(self, calibration: Calibration) -> None:
         xs = np.arange(0, calibration.width, 1 / 8)
         black_x = calibration.key_x(calibration.pitches[is_black(calibration.pitches)])
-        white = np.abs(xs[:, None] - black_x).min(axis=1) > BLACK_WIDTH / 2
+        # A low camera also sees each black key's side, from its base to its top.
+        side = calibration.black_shifts if calibration.camera else np.zeros(1)
+        white = (np.abs(xs[:, None] - black_x + side / 2) > (BLACK_WIDTH + abs(side)) / 2).all(
+            axis=1
+        )
         expected = white | (_ROWS[:, None] > 1)
         self._white = expected.ravel()
         self._expected = (self._white - self._white.mean()) / self._white.std()

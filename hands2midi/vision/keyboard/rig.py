@@ -8,7 +8,7 @@ import numpy as np
 from hands2midi.arrays import Floats
 from hands2midi.errors import CalibrationError, InputError
 from hands2midi.media.text import read_json, write_json
-from hands2midi.vision.keyboard.calibration import HAND_AREA, Calibration
+from hands2midi.vision.keyboard.calibration import HAND_AREA, LOWEST_CAMERA, Calibration
 from hands2midi.vision.keyboard.geometry import BLACK_DEPTH, is_black
 
 VERSION = 1
@@ -16,6 +16,7 @@ VERSION = 1
 
 def to_document(calibration: Calibration) -> dict[str, Any]:
     """The calibration as plain data."""
+    camera = {"camera": np.round(calibration.camera, 2).tolist()} if calibration.camera else {}
     return {
         "version": VERSION,
         "corners": calibration.corners.round(2).tolist(),
@@ -28,6 +29,7 @@ def to_document(calibration: Calibration) -> dict[str, Any]:
         "hand_area": round(calibration.hand_area, 2),
         "edge_shifts": calibration.edge_shifts.round(3).tolist(),
         "black_shifts": calibration.black_shifts.round(3).tolist(),
+        **camera,
     }
 
 
@@ -75,6 +77,9 @@ def from_document(
     blacks = int(is_black(np.arange(lowest, highest)).sum())
     edges = highest - lowest + 2 - blacks
     width, height = numbers("image_size", (2,), 1, 1e5, image_size)
+    camera = tuple(numbers("camera", (3,), -1e3, 1e3).tolist()) if "camera" in document else None
+    if camera and camera[2] < LOWEST_CAMERA:
+        raise InputError(f"{name}: the camera must be {LOWEST_CAMERA} key widths high or more.")
     return Calibration(
         corners,
         lowest,
@@ -86,6 +91,7 @@ def from_document(
         octave_known=bool(numbers("octave_known", (), 0, 1, True)),
         edge_shifts=numbers("edge_shifts", (edges,), -3, 3, np.zeros(edges)),
         black_shifts=numbers("black_shifts", (blacks,), -3, 3, np.zeros(blacks)),
+        camera=camera,
     )
 
 

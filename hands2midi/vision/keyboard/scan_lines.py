@@ -1,6 +1,8 @@
 """Scan a picture in every direction for the twos and threes of the black keys."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -30,18 +32,52 @@ class Seed:
     merit: float
 
 
-def find_seeds(grey: Image) -> list[Seed]:
-    """Return places that may be a keyboard, the likeliest first."""
-    seeds, level, scale = [], grey, 1
+class Runs(NamedTuple):
+    """Dark stretches along parallel lines; `to_pixels` maps a middle and a row to the picture."""
+
+    rows: Ints
+    centres: Floats
+    widths: Floats
+    contrast: Floats
+    to_pixels: Floats
+
+    def pixels(self, chosen: slice) -> Floats:
+        rows = self.rows[chosen]
+        return np.column_stack([self.centres[chosen], rows, np.ones(len(rows))]) @ self.to_pixels.T
+
+
+def scans(grey: Image) -> list[Runs]:
+    """The dark stretches in every direction, at every scale."""
+    found: list[Runs] = []
+    level, scale = grey, 1
     while max(level.shape) >= 120:
         if max(level.shape) <= 1000:
-            for angle in _ANGLES:
-                seeds += _scan(level, angle, scale)
+            found += [_scan(level, angle, scale) for angle in _ANGLES]
         level, scale = cv2.pyrDown(level), scale * 2
-    return sorted(seeds, key=lambda seed: -seed.merit)
+    return [runs for runs in found if len(runs.rows) >= 6]
 
 
-def _scan(grey: Image, angle: float, scale: int) -> list[Seed]:
+def find_seeds(scanned: list[Runs]) -> list[Seed]:
+    """Return places that may be a keyboard, the likeliest first."""
+    return sorted((seed for runs in scanned for seed in _seeds(runs)), key=lambda seed: -seed.merit)
+
+
+def along_line(pixels: Floats, xs: Floats) -> Floats:
+    """The homography from a plane to the picture that puts these `xs` at these pixels of a line.
+
+    Across the line, the plane is taken to be upright and unstretched.
+    """
+    step = (pixels[-1] - pixels[0]) / (xs[-1] - xs[0])
+    across = np.array([-step[1], step[0]])
+    # Perspective along the line: distance = (a x + b) / (c x + 1).
+    distance = (pixels - pixels[0]) @ step / (step @ step)
+    terms = np.column_stack([xs, np.ones(len(xs)), -xs * distance])
+    a, b, c = np.linalg.lstsq(terms, distance)[0]
+    line = np.vstack([np.column_stack([step, across, pixels[0]]), [0, 0, 1]])
+    return np.asarray(line @ np.array([[a, 0, b], [0, c * xs.mean() + 1, 0], [c, 0, 1]]))
+
+
+def _scan(grey: Image, angle: float, scale: int) -> Runs:
     size = np.array(grey.shape[::-1])
     along, across = (
         np.array([np.cos(angle), np.sin(angle)]),
@@ -52,10 +88,11 @@ def _scan(grey: Image, angle: float, scale: int) -> list[Seed]:
     to_pixels = np.column_stack([along, across * _ROW_STEP_PX, origin])
     shape = (int(length) + 1, int(breadth / _ROW_STEP_PX) + 1)
     lines = cv2.warpAffine(grey, to_pixels, shape, flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP)
-    rows, centres, widths, contrast = _dark_runs(lines)
-    if len(rows) < 6:
-        return []
+    return Runs(*_dark_runs(lines), to_pixels * scale)
 
+
+def _seeds(runs: Runs) -> Iterator[Seed]:
+    rows, centres, widths, contrast, _ = runs
     gaps = sliding_window_view(np.log(np.maximum(np.diff(centres), 1e-3)), 5)
     misfit = gaps[:, None] - _PATTERNS
     key_px = np.exp(misfit.mean(axis=(1, 2)))
@@ -69,14 +106,11 @@ def _scan(grey: Image, angle: float, scale: int) -> list[Seed]:
 
     follows = np.r_[False, hit[1:] & hit[:-1] & (phase[1:] == (phase[:-1] + 1) % 5)]
     firsts, lasts = np.flatnonzero(hit & ~follows), np.flatnonzero(hit & ~np.r_[follows[1:], False])
-    seeds = []
     for first, last in zip(firsts, lasts, strict=True):
-        runs = slice(first, min(last + 6, first + 40))
-        places = np.column_stack([centres[runs], rows[runs], np.ones(len(rows[runs]))])
-        merit = (len(places) - 5) * contrast[runs].mean() - misfit[first].min()
-        pitches = _BLACK[phase[first] :][: len(places)]
-        seeds.append(Seed(places @ to_pixels.T * scale, pitches, float(merit)))
-    return seeds
+        chosen = slice(first, min(last + 6, first + 40))
+        pixels = runs.pixels(chosen)
+        merit = (len(pixels) - 5) * contrast[chosen].mean() - misfit[first].min()
+        yield Seed(pixels, _BLACK[phase[first] :][: len(pixels)], float(merit))
 
 
 def _dark_runs(lines: Image) -> tuple[Ints, Floats, Floats, Floats]:

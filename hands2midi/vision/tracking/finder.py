@@ -17,10 +17,12 @@ _WELL_AIMED = 1.6
 _SAME_HAND = 1.7
 # A key further than this from every fingertip was struck by a hand that we have not found.
 _IN_REACH = 1.1
+# And one closer than this has a finger on it.
+_ON_KEY = 0.55
 # How long a lost hand is looked for: where it last was, and under the other.
 _FORGET_S, _HIDDEN_S = 1.5, 6.0
 # How often a lone hand's partner is looked for.
-_SCOUT_S = 1.0
+_SCOUT_S, _IN_DOUBT_S = 1.0, 0.15
 # An idle hand about which there is no doubt is only checked on this often.
 _IDLE_LOOK_S = 0.45
 # About the width of a hand.
@@ -72,10 +74,15 @@ class HandFinder:
         if len(found) == 1 and not resting:
             if len(struck_x) and self._crowded:
                 self._look_beneath(view, found)
-            elif now_s - self._scouted_s > _SCOUT_S:
+            elif now_s - self._scouted_s > self._scout_s(found[0], struck_x):
                 self._look_beside(view, found)
         self._remember(found, resting)
         return found
+
+    @staticmethod
+    def _scout_s(hand: Sighting, struck_x: Floats) -> float:
+        """A key that the one hand only nearly covers may be the other's: look for that sooner."""
+        return _IN_DOUBT_S if (hand.gap_to(struck_x) > _ON_KEY).any() else _SCOUT_S
 
     def _remember(self, found: list[Sighting], resting: list[_Known]) -> None:
         now_s = self._now_s

@@ -11,7 +11,7 @@ from hands2midi.arrays import Floats, Image
 from hands2midi.media.frame import Frame
 from hands2midi.vision.keyboard.calibration import Calibration
 from hands2midi.vision.keyboard.geometry import KEY_DEPTH
-from hands2midi.vision.tracking.landmarks import Sighting
+from hands2midi.vision.tracking.landmarks import HEIGHTS, Sighting
 from hands2midi.vision.tracking.network import CROP_PX, HandNetwork
 
 # The network is surest of a hand that fills two thirds of its crop; with half, dark skin is missed.
@@ -57,27 +57,36 @@ class View:
         Of two hands in a crop the network always takes the clearer, so those in `hide` are
         painted out.
         """
+        projection, raised = self.calibration.projection, self.calibration.raised
         to_pixels = self._crop_to_pixels(aim, flip)
         crop = self.frame.crop(to_pixels, (CROP_PX, CROP_PX))
         gain = (_WHITE / np.maximum(self.white, 30)).clip(1, None)
         levels = (np.arange(256)[:, None] * gain / 255).clip(0, 1) ** _GAMMA
         crop = cv2.LUT(crop, (255 * levels).astype(np.uint8)[None])
         for hand in hide:
-            pixels = self.calibration.projection.to_pixels(hand.points) - to_pixels[:2, 2]
+            pixels = projection.to_pixels(raised(hand.points, HEIGHTS)) - to_pixels[:2, 2]
             _paint_out(crop, pixels @ np.linalg.inv(to_pixels[:2, :2]).T, CROP_PX / aim.width)
         found = network(crop)
         pixels = found.points @ to_pixels[:2, :2].T + to_pixels[:2, 2]
         right = np.clip(found.right, 0.01, 0.99)
         odds = float(np.log(right / (1 - right))) * (-1 if flip else 1)
-        return Sighting(self.calibration.projection.to_plane(pixels), found.presence, odds)
+        points = self.calibration.lowered(projection.to_plane(pixels), HEIGHTS)
+        return Sighting(points, found.presence, odds)
 
     def _crop_to_pixels(self, aim: Aim, flip: bool) -> Floats:
         """A turn and a zoom only: hands stand above the keys, and a homography would bend them."""
-        places = np.array([aim.x, aim.y]) + np.array([[0, 0], [0.5, 0], [-0.5, 0]])
-        middle, high, low = self.calibration.projection.to_pixels(places)
-        along = (high - low) * aim.width / CROP_PX
-        toward_player = np.array([-along[1], along[0]]) * (-1 if self.calibration.mirrored else 1)
-        cos, sin = np.cos(aim.lean), np.sin(aim.lean)
+        keys, hand = self.calibration, -1 if self.calibration.mirrored else 1
+        if keys.camera is None:
+            way, lean = np.array([0.5, 0]), aim.lean
+        else:  # From the side, only the length of the hand is seen at its true size.
+            way, lean = np.array([-np.sin(aim.lean), np.cos(aim.lean)]) / 2, 0.0
+        places = keys.raised(np.add([aim.x, aim.y], [0 * way, way, -way]), HEIGHTS.mean())
+        middle, ahead, behind = keys.projection.to_pixels(places)
+        along = (ahead - behind) * aim.width / CROP_PX
+        if keys.camera is not None:
+            along = np.array([along[1], -along[0]]) * hand
+        toward_player = np.array([-along[1], along[0]]) * hand
+        cos, sin = np.cos(lean), np.sin(lean)
         right, down = cos * along + sin * toward_player, cos * toward_player - sin * along
         right = -right if flip else right
         origin = middle - (right + down) * (CROP_PX - 1) / 2

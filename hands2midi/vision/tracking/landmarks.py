@@ -11,6 +11,8 @@ WRIST = 0
 FINGERTIPS = [4, 8, 12, 16, 20]
 KNUCKLES = [5, 9, 13, 17]
 FINGERS = [[WRIST, *range(tip - 3, tip + 1)] for tip in FINGERTIPS]
+# How high each point of a playing hand usually is above the white keys, in key widths.
+HEIGHTS = np.array([2.1, 1.6, 1.2, 0.7, 0.25, *[2.1, 1.9, 1.1, 0.25] * 4])
 
 
 @dataclass(frozen=True, slots=True, eq=False)

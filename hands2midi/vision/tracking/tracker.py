@@ -41,7 +41,7 @@ class _Moment:
     released_s: float = np.inf
 
 
-def _moments(onset_s: Floats, offset_s: Floats, key_x: Floats) -> list[_Moment]:
+def moments_to_look(onset_s: Floats, offset_s: Floats, key_x: Floats) -> list[_Moment]:
     order = np.argsort(onset_s, kind="stable")
     times_s, offset_s, key_x = onset_s[order].tolist(), offset_s[order], key_x[order]
     moments: list[_Moment] = []
@@ -106,7 +106,9 @@ def watch_hands(
     # A stated length can fall short of the frames that a file really holds.
     seen = (onset_s > -_SHARED_S) & (onset_s < video.duration_s + 1)
     seen &= follower.calibration.shows(pitch)
-    moments = _moments(onset_s[seen], offset_s[seen], follower.calibration.key_x(pitch[seen]))
+    moments = moments_to_look(
+        onset_s[seen], offset_s[seen], follower.calibration.key_x(pitch[seen])
+    )
     if not moments:
         return []
     finder, glimpses = HandFinder(), []

@@ -9,7 +9,7 @@ from hands2midi.attribution.corrections import corrected
 from hands2midi.attribution.fusion import fused, staged, with_stated
 from hands2midi.attribution.stages import weigh_picture
 from hands2midi.errors import InputError
-from hands2midi.fingering.piano.seen import seen_fingers
+from hands2midi.fingering.piano.seen import with_seen_fingers
 from hands2midi.media.files import PathLike
 from hands2midi.media.video import Video
 from hands2midi.midi.keyboard_part import TrackChoice
@@ -78,13 +78,12 @@ def attribute(
         stated_finger = np.where(same_hand, notes.finger, 0)
         return told.with_columns(finger=np.where(fixed.finger, fixed.finger, stated_finger))
     sync = tracks.sync
-    keys = sync.seen(notes)
-    picture = weigh_picture(tracks, keys.onset, np.where(sync.filmed(notes.onset), keys.pitch, -99))
+    picture = weigh_picture(tracks, notes)
     if method == "staged":
         told = staged(fixed, picture, known)
     else:
         told = fused(fixed, picture, known, transpose=sync.transpose_at(notes.onset))
-    return with_stated(told, notes, kept).with_columns(finger=seen_fingers(told, tracks))
+    return with_seen_fingers(with_stated(told, notes, kept), sync.seen(notes), picture.chances)
 
 
 def check_method(method: str, *, has_video: bool) -> None:

@@ -1,0 +1,49 @@
+"""Which of the ten fingers struck each key, by a small network. See models/touch.md."""
+
+from functools import cache
+from importlib import resources
+
+import numpy as np
+
+from hands2midi.arrays import Floats
+from hands2midi.attribution.fingertips import Fingertips
+from hands2midi.notes import Notes
+from hands2midi.vision.tracking.tracks import Tracks
+
+# The first round goes by the picture; each later one also by what the last made of nearby notes.
+ROUNDS = 3
+_LAYERS = 3
+_BLOCK = 1024
+
+
+@cache
+def _weights() -> dict[str, Floats]:
+    with (resources.files(__package__) / "touch.npz").open("rb") as file, np.load(file) as stored:
+        return {name: stored[name].astype(np.float32) for name in stored.files}
+
+
+def _chances(features: Floats, round_: int) -> Floats:
+    rows = features.reshape(-1, features.shape[-1])
+    for layer in range(_LAYERS):
+        weight, bias = (_weights()[f"{round_}.{layer}.{part}"] for part in ("weight", "bias"))
+        rows = (rows.clip(0) if layer else rows) @ weight.T + bias
+    scores = rows.reshape(-1, 10)
+    odds = np.exp(scores - scores.max(axis=1, keepdims=True), dtype=float) + 1e-9
+    return np.asarray(odds / odds.sum(axis=1, keepdims=True)).reshape(-1, 2, 5)
+
+
+def finger_chances(keys: Notes, tracks: Tracks) -> Floats:
+    """Per note, hand (left first) and finger, the probability that it played.
+
+    `keys` are the notes as the camera sees them.
+    """
+    if not len(keys):
+        return np.zeros((0, 2, 5))
+    order = np.argsort(keys.onset, kind="stable")
+    fingertips = Fingertips(keys[order], tracks)
+    blocks = [slice(first, first + _BLOCK) for first in range(0, len(keys), _BLOCK)]
+    chances = np.concatenate([_chances(fingertips.seen(rows), 0) for rows in blocks])
+    for round_ in range(1, ROUNDS):
+        both = ([fingertips.seen(rows), fingertips.around(rows, chances)] for rows in blocks)
+        chances = np.concatenate([_chances(np.concatenate(each, -1), round_) for each in both])
+    return np.asarray(chances[np.argsort(order)])
