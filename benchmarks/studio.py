@@ -11,8 +11,8 @@ from truth import joined
 
 from hands2midi.media.tables import notes_csv
 
-sys.path += [str(Path(__file__).parents[1] / folder) for folder in ("tests", "tests/studio")]
-from test_studio import said, serving, split, view
+sys.path += [str(Path(__file__).parents[1] / "tests")]
+from studio_pages import said, serving, view
 
 SCROLL = """async roll => {
   const began = performance.now();
@@ -29,17 +29,17 @@ def main(data: Path, scratch: Path) -> None:
     (path := scratch / "long.csv").write_bytes(notes_csv(notes))
     with serving(scratch / "work", path) as address, sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-        page.goto(address)
         began = time.perf_counter()
-        split(page)
-        print(f"Opening: {time.perf_counter() - began:.1f} s")
+        page.goto(address)
+        said(page, "Go on to Review")
+        print(f"Opening: {time.perf_counter() - began:.2f} s")
         view(page, "Review")
         print(f"Scrolling: {page.locator('#roll').evaluate(SCROLL):.0f} frames a second")
         page.locator("#roll").press("n")
         began = time.perf_counter()
         page.keyboard.press("l")
         said(page, "Saved")
-        print(f"A correction: {time.perf_counter() - began:.1f} s")
+        print(f"A correction: {time.perf_counter() - began:.2f} s")
 
 
 if __name__ == "__main__":

@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from hands2midi.workflows.demo import demo
     from hands2midi.workflows.finger import Fingering, finger
     from hands2midi.workflows.record import record
-    from hands2midi.workflows.score import Engraving, score
+    from hands2midi.workflows.score.engrave import Engraving, score
     from hands2midi.workflows.sketch import Sketch, sketch
     from hands2midi.workflows.split.pipeline import split
     from hands2midi.workflows.split.result import Split
@@ -103,7 +103,7 @@ _HOMES = {
     "Change": "fingering.fretted.playable_chords",
     "Chord": "listening.harmony",
     "Difficulty": "fingering.piano.limits",
-    "Engraving": "workflows.score",
+    "Engraving": "workflows.score.engrave",
     "Event": "drawings.pitch_mapping",
     "Fingering": "workflows.finger",
     "Harmony": "workflows.chords.recognition",
@@ -130,7 +130,7 @@ _HOMES = {
     "live_tempo": "workflows.tempo",
     "read_notes": "workflows.split.steps",
     "record": "workflows.record",
-    "score": "workflows.score",
+    "score": "workflows.score.engrave",
     "sketch": "workflows.sketch",
     "split": "workflows.split.pipeline",
     "synchronise": "workflows.split.steps",

@@ -13,8 +13,12 @@ def steadiest(costs: Floats, change: Floats | float, *, ease: Floats | None = No
     `change` is the price of any change, or a matrix of prices from label to label. `ease` scales
     the price of a change just before each row.
     """
+    return cheapest_path(costs, change * (1 - np.eye(costs.shape[1])), ease=ease)
+
+
+def cheapest_path(costs: Floats, prices: Floats, *, ease: Floats | None = None) -> Ints:
+    """Like `steadiest`, where keeping a label has its price too."""
     count, labels = costs.shape
-    prices = change * (1 - np.eye(labels))
     came_from = np.zeros((count, labels), int)
     best = costs[0]
     for row in range(1, count):

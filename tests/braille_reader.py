@@ -14,9 +14,9 @@ ALTERS = {"%%": 2, "%": 1, "*": 0, "<": -1, "<<": -2}
 _PITCH = r"(%%?|<<?|\*)?([@^_\".;,])?"
 INTERVAL = re.compile(_PITCH + r"([-/+#903])[ABL1K]?")
 ITEM = re.compile(
-    r"(?:>(?:M?[PF]+)'?)*(?P<size>[\^,]<1)?(?P<triplet>2)?(?:>K)?8?"
+    r"(?:>(?:M?[PF]+)'?)*(?P<size>[\^,]<1)?(?P<triplet>2|_[567]')?(?:;B)?(?:>K)?8?"
     rf"(?P<note>{_PITCH}([{re.escape(''.join(SHAPES))}])('*))[ABL1K]?"
-    rf"(?P<intervals>(?:{INTERVAL.pattern})*)(?P<tie>[@.]C)?"
+    rf"(?P<intervals>(?:{INTERVAL.pattern})*)(?:<L)?(?P<tie>[@.]C)?(?:\^2)?"
 )
 NEW_LINE = "\n"
 
@@ -76,9 +76,12 @@ def _lengths(items, bar_quarters):
     readings, scales, in_triplet = [[]], (1, Fraction(1, 16)), 0
     for item, _ in items:
         scales = {"^<1": (1,), ",<1": (Fraction(1, 16),)}.get(item["size"], scales)
-        in_triplet = 3 if item["triplet"] else max(in_triplet - 1, 0)
+        in_triplet = max(in_triplet - 1, 0)
+        if item["triplet"]:
+            in_triplet = 3 if item["triplet"] == "2" else int(item["triplet"][1])
+            share = Fraction(2, 3) if in_triplet == 3 else Fraction(4, in_triplet)
         large = Fraction(SHAPES[item[6]][1]) * (2 - Fraction(1, 2 ** len(item[7])))
-        lengths = [large * scale * (Fraction(2, 3) if in_triplet else 1) for scale in scales]
+        lengths = [large * scale * (share if in_triplet else 1) for scale in scales]
         readings = [[*r, n] for r in readings for n in lengths if sum(r) + n <= bar_quarters]
     (reading,) = (reading for reading in readings if sum(reading) == bar_quarters)
     return reading

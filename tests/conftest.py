@@ -108,3 +108,8 @@ def piano(jack):
     instrument = Piano()
     yield instrument
     instrument.close()
+
+
+@pytest.fixture
+def xml(tmp_path):
+    return tmp_path / "out.musicxml"

@@ -59,13 +59,14 @@ def export(rows, path, *, meter=(4, 4), key="C", bpm=96, gate=0.95, jitter_s=0.0
     return path
 
 
-def perform(rows, *, bpm, rubato=0.12, seed=0):
+def perform(rows, *, bpm, rubato=0.12, swing=0.5, seed=0):
     """Play freely: the tempo swells and ebbs, and no note is quite on time."""
     rng = np.random.default_rng(seed)
     staff, onset, length, name = map(np.array, zip(*rows, strict=True))
 
     def clock(quarters):
-        quarters = quarters.astype(float)
+        beat, within = np.divmod(quarters.astype(float), 1)
+        quarters = beat + np.interp(within, [0, 0.5, 1], [0, swing, 1])
         return 0.7 + 60 / bpm * (quarters + rubato * 3 * np.sin(quarters / 3))
 
     onset_s = clock(onset) + rng.normal(0, 0.008, len(rows))
@@ -74,17 +75,30 @@ def perform(rows, *, bpm, rubato=0.12, seed=0):
     return Notes.of(onset_s, clock(onset + length * 0.9), pitch, hand=hand)
 
 
+def together(*takes, gap_s=None):
+    """The notes of several takes: at once, or one after the other with a gap."""
+    shifts = np.zeros(len(takes))
+    if gap_s is not None:
+        shifts = np.cumsum([0, *(take.offset.max() + gap_s - 0.7 for take in takes[:-1])])
+    onset, offset = (
+        np.concatenate([getattr(take, name) + s for take, s in zip(takes, shifts, strict=True)])
+        for name in ("onset", "offset")
+    )
+    pitch, hand = (np.concatenate([getattr(t, name) for t in takes]) for name in ("pitch", "hand"))
+    return Notes.of(onset, offset, pitch, hand=hand)
+
+
 def engraved(path):
     """What `written` gives, read back with ties joined. Every voice must fill its bar."""
     rows, tied = [], defaultdict(list)
     for part in etree.parse(path).iter("part"):
-        start = Fraction(0)
+        start, divisions = Fraction(0), int(part.findtext(".//divisions"))
         for measure in part.iter("measure"):
             if (time := measure.find("attributes/time")) is not None:
                 full = Fraction(4 * int(time[0].text), int(time[1].text))
             now, last, filled = start, start, defaultdict(Fraction)
             for item in measure.iterchildren("note", "backup"):
-                length = Fraction(int(item.findtext("duration", "0")), 96)
+                length = Fraction(int(item.findtext("duration", "0")), divisions)
                 if item.tag == "backup":
                     now -= length
                     continue

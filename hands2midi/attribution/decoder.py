@@ -7,7 +7,7 @@ fingers can all be charged exactly. Forward-backward then gives each note a prob
 import numpy as np
 
 from hands2midi.arrays import Floats
-from hands2midi.attribution.features import CHORD_S
+from hands2midi.music_model.strokes import CHORD_S
 from hands2midi.notes import Notes
 from hands2midi.vision.keyboard.geometry import key_centre
 

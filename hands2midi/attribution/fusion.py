@@ -4,9 +4,10 @@ import numpy as np
 
 from hands2midi.arrays import Bools, Floats, Ints, Texts
 from hands2midi.attribution.decoder import right_hand_probability
-from hands2midi.attribution.features import playing_order
-from hands2midi.attribution.music_model import right_hand_odds
+from hands2midi.attribution.from_music import right_hand_odds
 from hands2midi.attribution.stages import UNSEEN, Evidence
+from hands2midi.midi.ringing import heard_pedal_s
+from hands2midi.music_model.strokes import playing_order
 from hands2midi.notes import LEFT, NO_HAND, RIGHT, Notes
 
 TOUCH, MUSIC, USER, STATED = "touch", "music", "user", "stated"
@@ -16,6 +17,7 @@ _CLEAR = 2.5
 _MUSIC_WEIGHT, _MUSIC_LIMIT = 0.3, 1.5
 # Even alone, the network is twice as sure of new pieces as it should be.
 _MUSIC_ALONE = 0.5
+_SURELY_HELD_S = 0.1
 # About a phrase.
 _HINT_REACH_S = 4.0
 # The odds of a user's correction, beyond all that the decoder can hold against it.
@@ -60,6 +62,8 @@ def fused(
     music = _music_odds(keys, hints) * (hints == 0)
     beside_picture = (_MUSIC_WEIGHT * music).clip(-_MUSIC_LIMIT, _MUSIC_LIMIT)
     music = np.where(unseen[order], _MUSIC_ALONE * music, beside_picture)
+    if len(heard_pedal_s(keys)):  # Then a note's length does not tie a hand to its key.
+        keys = keys.with_columns(offset=np.minimum(keys.offset, keys.onset + _SURELY_HELD_S))
     right = np.empty(len(notes))
     right[order] = right_hand_probability(keys, odds + music)
 

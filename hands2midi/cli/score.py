@@ -14,12 +14,14 @@ from hands2midi.cli.terminal import report
 @click.command("score", short_help="Turn a performance into a piano score.")
 @click.argument("notes", type=PATH)
 @outputs_option(
-    "Pages (.pdf, .svg), MusicXML (.musicxml, .mxl), LilyPond (.ly), braille (.brf) or "
-    "quantised MIDI (.mid)",
+    "Pages (.pdf, .svg), MusicXML (.musicxml, .mxl), LilyPond (.ly), braille (.brf), "
+    "quantised MIDI (.mid) or each note's place and length (.csv)",
     "NAME-score.pdf",
 )
 @part_options
 @layout_option
+@click.option("--from", "from_s", type=float, metavar="S", help="Start at this second of the take.")
+@click.option("--to", "to_s", type=float, metavar="S", help="Stop at this second of the take.")
 @notation_options
 def command(notes: Path, outputs: tuple[Path, ...], **options: Any) -> None:
     """Write NOTES, a MIDI, MusicXML or notes CSV file, as a score with a staff for each hand.

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import hands2midi
-from hands2midi.cli.options import group
+from hands2midi.cli.options import PATH, group
 
 
 def take_notation(options: dict[str, Any]) -> "hands2midi.Notation":
@@ -36,6 +36,7 @@ counting_options = group(
     page_options,
     click.option("--key", metavar="KEY", help="The key, such as Eb or F#m."),
     click.option("--pickup", metavar="VALUE", help="The length of the upbeat, such as 1/4, or 0."),
+    click.option("--swing/--straight", default=None, help="Say whether the eighths are swung."),
     click.option("--chords", is_flag=True, help="Print chord symbols over the music."),
     click.option("--repeats", is_flag=True, help="Fold exact repetitions into repeat signs."),
 )
@@ -48,4 +49,11 @@ notation_options = group(
         default="all",
         help="Print all known fingers (default), those that an editor would, or none.",
     ),
+    click.option(
+        "--ornaments",
+        type=click.Choice(["signs", "notes"]),
+        default="signs",
+        help="Print trills, mordents, turns and tremolos as signs (default), or write them out.",
+    ),
+    click.option("--edits", type=PATH, metavar="FILE", help="Mend the score as in the studio."),
 )

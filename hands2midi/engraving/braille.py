@@ -18,16 +18,13 @@ _WIDEST_GAP = 6
 
 def braille(score: Score) -> bytes:
     """Write a piano score as a BRF file."""
-    first = score.bars[0]
     heading = [
         line.center(CELLS).rstrip()
         for text in (score.title, score.composer)
         for line in textwrap.wrap(literary(text), CELLS - 6, break_on_hyphens=False)
     ]
-    opening = signs.key_signature(first.key) + signs.time_signature(first.meter)
-    tempo = f"{signs.metronome(score.beat, score.bpm)} {opening}".center(CELLS).rstrip()
     pages: list[list[str]] = [[]]
-    for block in ([*heading, "", tempo] if heading else [tempo], *_parallels(score)):
+    for block in ([*heading, ""] if heading else [], *_parallels(score)):
         if pages[-1] and len(pages[-1]) + len(block) > LINES - 1 >= len(block):
             pages.append([])
         for line in block:
@@ -42,7 +39,7 @@ def braille(score: Score) -> bytes:
 
 
 def _bar_signs(score: Score, index: int, staff: int) -> list[Sign]:
-    bar, before = score.bars[index], score.bars[max(index - 1, 0)]
+    bar, before = score.bars[index], score.before(index) or score.bars[index]
     found = signs.measure_signs(bar, bar.measures[staff], upward=staff > 0)
     change = ""
     if bar.key.fifths != before.key.fifths:
@@ -53,7 +50,7 @@ def _bar_signs(score: Score, index: int, staff: int) -> list[Sign]:
     opening = f"{change} " if change else ""
     if bar.opens_repeat:
         opening += _OPEN_REPEAT
-    closing = _FINAL_BAR if index == len(score.bars) - 1 else ""
+    closing = _FINAL_BAR if score.closes_piece(index) else ""
     if bar.closes_repeat:
         closing = _CLOSE_REPEAT
     found[0] = found[0].between(opening, "")
@@ -65,15 +62,18 @@ def _parallels(score: Score) -> Iterator[list[str]]:
     """As many bars as fit a pair of lines, each starting in the same cell in both hands."""
     margin = len(str(len(score.bars))) + 1
     lines: list[str] = []
+    kept_with: list[str] = []
     for index in range(len(score.bars)):
         hands = [_bar_signs(score, index, staff) for staff in range(2)]
         texts = ["".join(sign.flowing for sign in hand) for hand in hands]
         column = max(map(len, lines), default=CELLS) + 1
-        if column + max(map(len, texts)) <= CELLS:
+        above = _lines_above(score, index, margin)
+        if column + max(map(len, texts)) <= CELLS and not above:
             lines = [_padded(line, column) + text for line, text in zip(lines, texts, strict=True)]
             continue
         if lines:
-            yield lines
+            yield [*kept_with, *lines]
+        kept_with = above
         starts = [(number(score.number(index)) + " ").rjust(margin), " " * margin]
         broken = [
             _run_over(start, sign, hand)
@@ -81,10 +81,34 @@ def _parallels(score: Score) -> Iterator[list[str]]:
         ]
         lines = [line for hand in broken for line in hand]
         if len(lines) > 2:
-            yield lines
+            yield [*kept_with, *lines]
             lines = []
     if lines:
-        yield lines
+        yield [*kept_with, *lines]
+
+
+def _lines_above(score: Score, index: int, margin: int) -> list[str]:
+    """A piece's heading and its signatures, centred; or a change of pace, over its bar."""
+    bar, before = score.bars[index], score.before(index)
+    words = [
+        score.feel(index),
+        *(m.text for m in sorted(bar.measures[0].marks) if m.kind == "words"),
+    ]
+    tempo = signs.metronome(*bar.tempo)
+    if before is None:
+        signatures = signs.key_signature(bar.key) + signs.time_signature(bar.meter)
+        opening = [*(literary(f"{word.rstrip('.')}.") for word in words if word), tempo, signatures]
+        lines = [literary(bar.heading), " ".join(opening)]
+        gap = [""] if index else []
+        return [*gap, *(line.center(CELLS).rstrip() for line in lines if line)]
+    # Within music, words have no capitals, and end in dot 3 instead of a full stop.
+    said = [
+        ">" + word.upper().replace(".", "'") + (">" if " " in word else "")
+        for word in words
+        if word
+    ]
+    said += [tempo] if bar.tempo != before.tempo else []
+    return [" " * (margin + 2) + " ".join(said)] if said else []
 
 
 def _padded(line: str, column: int) -> str:

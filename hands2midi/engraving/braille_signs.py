@@ -18,6 +18,10 @@ _FINGERS = ("", "A", "B", "L", "1", "K")
 _PEDALS = {"start": "<C", "change": "*<C", "stop": "*C"}
 IN_ACCORD = "<>"
 _TRIPLET, _GRACE, _ROLL, _STACCATO, _TIE, _CHORD_TIE = "2", "5", ">K", "8", "@C", ".C"
+_OPEN_SLUR, _CLOSE_SLUR, _FERMATA = ";B", "^2", "<L"
+_ORNAMENTS = {"trill": "6", "inverted-mordent": '"6', "mordent": '"6L', "turn": ",4"}
+# By the number of beams.
+_ALTERNATIONS = {2: ".L", 3: ".1"}
 # Dot 5 marks a rest that the print does not show.
 _ADDED = '"'
 # The cells that have none of dots 1, 2 and 3.
@@ -115,8 +119,10 @@ class _Voice:
         pedals = [mark.text for mark in marks if mark.kind == "pedal"]
         sign = Sign.plain("".join(_PEDALS[pedal] for pedal in pedals if pedal != "stop"))
         sign += Sign.plain(value_sign)
-        if item.opens_triplet:
-            sign += Sign.plain(_TRIPLET)
+        if item.opens_tuplet:
+            sign += Sign.plain(_TRIPLET if item.tuplet == 3 else f"_{item.tuplet}'")
+        if item.slur == "start":
+            sign += Sign.plain(_OPEN_SLUR)
         for head in item.graces:
             value = EIGHTH if len(item.graces) == 1 else EIGHTH // 2
             sign += self._note(head, value, 0).between(_GRACE, "")
@@ -124,7 +130,11 @@ class _Voice:
             sign += Sign.plain(_ROLL)
         if item.staccato:
             sign += Sign.plain(_STACCATO)
+        if item.sign and not item.tremolo:
+            sign += Sign.plain(_ORNAMENTS[item.sign.name])
         sign += self._chord(item) if item.heads else _rest(item)
+        if item.slur == "stop":
+            sign += Sign.plain(_CLOSE_SLUR)
         if pedals[-1:] == ["stop"]:
             sign += Sign.plain(_PEDALS["stop"])
         if not words:
@@ -165,6 +175,10 @@ class _Voice:
             signs.append(
                 self._accidental(head).between("", _octave(head) + interval if far else interval)
             )
+        if item.tremolo == "start":
+            signs.append(Sign.plain(_ALTERNATIONS[item.tremolo_beams]))
+        if item.fermata:
+            signs.append(Sign.plain(_FERMATA))
         if written.tied_on:
             signs.append(Sign.plain(_CHORD_TIE if len(heads) > 1 else _TIE))
         return Sign("".join(s.flowing for s in signs), "".join(s.fresh for s in signs), sounds=True)

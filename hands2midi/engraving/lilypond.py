@@ -4,14 +4,20 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from hands2midi.notation.keys import named
-from hands2midi.notation.model import Bar, Head, Item, Mark, Score
+from hands2midi.notation.model import TUPLETS, Bar, Head, Item, Mark, Score
 from hands2midi.notation.options import Notation
-from hands2midi.rhythm.meter import WHOLE, dotted
+from hands2midi.rhythm.meter import QUARTER, WHOLE, dotted
 
 _CLEFS = {"G": "treble", "F": "bass"}
 _OTTAVAS = {"0": 0, "8": 1, "15": 2, "-8": -1}
 _PEDALS = {"start": r"\sustainOn", "change": r"\sustainOff\sustainOn", "stop": r"\sustainOff"}
 _NAMES = ("right", "left")
+_SIGNS = {
+    "trill": "\\trill",
+    "mordent": "\\mordent",
+    "inverted-mordent": "\\prall",
+    "turn": "\\turn",
+}
 
 
 def lilypond(score: Score, notation: Notation) -> bytes:
@@ -42,9 +48,10 @@ def lilypond(score: Score, notation: Notation) -> bytes:
             blocks.append(_block(f"{kind}s =", list(_signs(score, staff, kind))))
             style = " \\with { pedalSustainStyle = #'bracket }" if kind == "pedal" else ""
             staves.append(f"\\new Dynamics{style} \\{kind}s")
-    if any(mark.kind == "chord" for bar in score.bars for mark in bar.measures[0].marks):
-        blocks.append(_block("harmony =", list(_signs(score, 0, "chord"))))
-        staves.insert(0, "\\new Dynamics \\harmony")
+    for kind, variable in (("chord", "harmony"), ("words", "pacing")):
+        if any(mark.kind == kind for bar in score.bars for mark in bar.measures[0].marks):
+            blocks.append(_block(f"{variable} =", list(_signs(score, 0, kind))))
+            staves.insert(0, f"\\new Dynamics \\{variable}")
     system = ["\\new PianoStaff <<", *(f"  {staff}" for staff in staves), ">>", "\\layout { }"]
     return "\n\n".join([*blocks, _block("\\score", system)]).encode() + b"\n"
 
@@ -79,6 +86,8 @@ def _item(item: Item, *, below: bool) -> str:
     if item.fills_bar:
         return ("s" if item.hidden else "R") + _length(item.length)
     value, side = _value(item.value, item.dots), "_" if below else "^"
+    if item.tremolo:
+        value = _value(QUARTER >> item.tremolo_beams)
     fingers = [f"{side}{head.finger}" if head.finger else "" for head in item.heads]
     if len(item.heads) > 1:
         heads = (_pitch(head) + finger for head, finger in zip(item.heads, fingers, strict=True))
@@ -89,9 +98,11 @@ def _item(item: Item, *, below: bool) -> str:
     text += "".join(_after(item))
     if item.graces:
         text = _graces(item.graces) + text
-    if item.opens_triplet:
-        text = r"\tuplet 3/2 { " + text
-    if item.closes_triplet:
+    if item.opens_tuplet:
+        text = f"\\tuplet {item.tuplet}/{TUPLETS[item.tuplet]} {{ {text}"
+    if item.tremolo == "start":
+        text = f"\\repeat tremolo {item.length // (QUARTER >> item.tremolo_beams)} {{ {text}"
+    if item.closes_tuplet or item.tremolo == "stop":
         text += " }"
     return text
 
@@ -102,6 +113,12 @@ def _after(item: Item) -> Iterator[str]:
         yield "-."
     if item.rolled:
         yield r"\arpeggio"
+    if item.sign and not item.tremolo:
+        yield _SIGNS[item.sign.name]
+    if item.fermata:
+        yield r"\fermata"
+    if item.slur:
+        yield "(" if item.slur == "start" else ")"
     if any(head.tied_on for head in item.heads):
         yield "~"
     if item.beams:
@@ -150,8 +167,8 @@ def _voice(score: Score, staff: int, number: int) -> Iterator[str]:
             words.append(_item(item, below=bool(number or (staff and not shared))))
             words += _commands(marks, item.start + item.length)
         yield _bar_line(score, index, words, len(voice[0].graces))
-    if not score.bars[-1].closes_repeat and number == 0:
-        yield '\\bar "|."'
+        if score.closes_piece(index) and not bar.closes_repeat and number == 0:
+            yield '\\bar "|."'
 
 
 def _commands(marks: list[Mark], tick: int) -> list[str]:
@@ -163,13 +180,19 @@ def _commands(marks: list[Mark], tick: int) -> list[str]:
 
 
 def _signatures(score: Score, index: int, staff: int) -> Iterator[str]:
-    bar, before = score.bars[index], score.bars[index - 1] if index else None
+    bar, before = score.bars[index], score.before(index)
+    if not before and staff == 0 and bar.heading:
+        mark = f"\\tweak self-alignment-X #LEFT \\mark {_text(bar.heading)}"
+        yield f"\\break {mark}" if index else mark
     if not before or before.key.fifths != bar.key.fifths:
         yield f"\\key {_name(bar.key.tonic)} \\{'minor' if bar.key.minor else 'major'}"
     if not before or before.meter != bar.meter:
         yield f"\\time {bar.meter}"
-    if not before and staff == 0:
-        yield f"\\tempo {_length(score.beat)} = {score.bpm}"
+    words = [_text(score.feel(index))] if score.feel(index) else []
+    if not before or before.tempo != bar.tempo:
+        words.append(f"{_length(bar.tempo.beat)} = {bar.tempo.bpm}")
+    if words and staff == 0:
+        yield f"\\tempo {' '.join(words)}"
     if bar.lead:
         yield f"\\partial {_length(bar.length)}"
 
@@ -180,10 +203,17 @@ def _signs(score: Score, staff: int, kind: str) -> Iterator[str]:
         end = bar.start + bar.length
         signs = {bar.start: ""}
         for mark in sorted(m for m in bar.measures[staff].marks if m.kind == kind):
-            sign = {"pedal": _PEDALS.get(mark.text), "chord": f"^{_text(mark.text)}"}.get(kind)
             # A lift at the bar line is drawn just before it.
-            tick = mark.tick if mark.tick < end else max(end - 6, max(signs) + 1)
-            signs[tick] = sign or f"\\{mark.text}"
+            tick = mark.tick if mark.tick < end else max(end - QUARTER // 16, max(signs) + 1)
+            signs[tick] = _sign(mark)
         stops = [*list(signs)[1:], end]
         words = [f"s{_length(b - a)}{s}" for (a, s), b in zip(signs.items(), stops, strict=True)]
         yield _bar_line(score, index, words)
+
+
+def _sign(mark: Mark) -> str:
+    if mark.kind == "pedal":
+        return _PEDALS[mark.text]
+    if mark.kind == "words":
+        return f"^\\markup \\italic {_text(mark.text)}"
+    return f"^{_text(mark.text)}" if mark.kind == "chord" else f"\\{mark.text}"

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, tostring
 from hands2midi.engraving.elements import element, group, leaf
 from hands2midi.engraving.musicxml_notes import NoteWriter, mark_element
 from hands2midi.notation.keys import plainly_named
-from hands2midi.notation.model import Bar, Score, Staff
+from hands2midi.notation.model import Score, Staff, Tempo
 from hands2midi.rhythm.meter import EIGHTH, QUARTER, VALUE_NAMES, dotted
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -87,29 +87,29 @@ def _measures(score: Score, part: list[int]) -> Iterator[Element]:
             if staff != part[0]:
                 music.append(element("backup", leaf("duration", bar.length)))
             music.extend(writer.measure(bar, bar.measures[staff]))
-        following = score.bars[index + 1] if index + 1 < len(score.bars) else None
         yield element(
             "measure",
+            element("print", new_system="yes") if index and not score.before(index) else None,
             _barline("left", "heavy-light", repeat="forward") if bar.opens_repeat else None,
             group("attributes", *_attributes(score, part, index)),
-            _tempo(score) if index == 0 and part[0] == 0 else None,
+            *(_directions(score, index) if part[0] == 0 else ()),
             *music,
-            _closing(bar, following),
+            _closing(score, index),
             number=score.number(index),
             implicit="yes" if bar.lead else None,
         )
 
 
 def _attributes(score: Score, part: list[int], index: int) -> Iterator[Element]:
-    bar, before = score.bars[index], score.bars[index - 1] if index else None
-    if not before:
+    bar, before = score.bars[index], score.before(index)
+    if not index:
         yield leaf("divisions", QUARTER)
     if not before or before.key.fifths != bar.key.fifths:
         mode = leaf("mode", "minor" if bar.key.minor else "major")
         yield element("key", leaf("fifths", bar.key.fifths), mode)
     if not before or before.meter != bar.meter:
         yield element("time", leaf("beats", bar.meter.count), leaf("beat-type", bar.meter.unit))
-    if not before:
+    if not index:
         yield leaf("staves", len(part))
         if score.staves[part[-1]].tuning:
             yield leaf("part-symbol", "bracket")
@@ -118,7 +118,7 @@ def _attributes(score: Score, part: list[int], index: int) -> Iterator[Element]:
             if mark.kind == "clef" and mark.tick == bar.start:
                 yield mark_element(mark, place)
     for place, staff in enumerate(part, start=1):
-        if not before and score.staves[staff].tuning:
+        if not index and score.staves[staff].tuning:
             yield _strings(score.staves[staff], place)
 
 
@@ -143,20 +143,31 @@ def _string(pitch: int, line: int) -> Element:
     )
 
 
-def _tempo(score: Score) -> Element:
-    value, dots = dotted(score.beat) or (EIGHTH, 0)
-    metronome = element(
+def _directions(score: Score, index: int) -> Iterator[Element]:
+    """What stands over the start of a bar: a piece's heading, and the tempo with its feel."""
+    bar, before = score.bars[index], score.before(index)
+    if bar.heading and not before:
+        yield _above(leaf("rehearsal", bar.heading, enclosure="none"))
+    feel = leaf("words", f"{score.feel(index)} ", font_weight="bold") if score.feel(index) else None
+    if not before or before.tempo != bar.tempo:
+        sound = element("sound", tempo=f"{bar.tempo.bpm * bar.tempo.beat / QUARTER:g}")
+        yield _above(feel, _metronome(bar.tempo), sound=sound)
+    elif feel is not None:
+        yield _above(feel)
+
+
+def _above(*signs: Element | None, sound: Element | None = None) -> Element:
+    kinds = (group("direction-type", sign) for sign in signs)
+    return element("direction", *kinds, leaf("staff", 1), sound, placement="above")
+
+
+def _metronome(tempo: Tempo) -> Element:
+    value, dots = dotted(tempo.beat) or (EIGHTH, 0)
+    return element(
         "metronome",
         leaf("beat-unit", VALUE_NAMES[value]),
         *(element("beat-unit-dot") for _ in range(dots)),
-        leaf("per-minute", score.bpm),
-    )
-    return element(
-        "direction",
-        element("direction-type", metronome),
-        leaf("staff", 1),
-        element("sound", tempo=f"{score.bpm * score.beat / QUARTER:g}"),
-        placement="above",
+        leaf("per-minute", tempo.bpm),
     )
 
 
@@ -165,11 +176,12 @@ def _barline(location: str, style: str, *, repeat: str = "") -> Element:
     return element("barline", leaf("bar-style", style), dots, location=location)
 
 
-def _closing(bar: Bar, following: Bar | None) -> Element | None:
+def _closing(score: Score, index: int) -> Element | None:
+    bar = score.bars[index]
     if bar.closes_repeat:
         return _barline("right", "light-heavy", repeat="backward")
-    if following is None:
+    if score.closes_piece(index):
         return _barline("right", "light-heavy")
-    if following.key.fifths != bar.key.fifths:
+    if score.bars[index + 1].key.fifths != bar.key.fifths:
         return _barline("right", "light-light")
     return None

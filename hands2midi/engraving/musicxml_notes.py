@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from hands2midi.engraving.elements import element, group, leaf
-from hands2midi.notation.model import Bar, Head, Item, Mark, Measure, Staff
+from hands2midi.notation.model import TUPLETS, Bar, Head, Item, Mark, Measure, Staff
 from hands2midi.rhythm.meter import VALUE_NAMES
 
 _CLEFS = {
@@ -45,6 +45,8 @@ def mark_element(mark: Mark, staff: int, offset: int = 0, *, size: int = 8) -> E
     placement = "below"
     if mark.kind == "dynamic":
         shown = element("dynamics", element(mark.text))
+    elif mark.kind == "words":
+        shown, placement = leaf("words", mark.text, font_style="italic"), "above"
     elif mark.kind == "pedal":
         shown = element("pedal", type=mark.text, line="yes")
     else:
@@ -151,6 +153,17 @@ class NoteWriter:
             yield from _tuplet_edges(item)
             if item.staccato:
                 yield element("articulations", element("staccato"))
+            if item.slur:
+                yield element("slur", type=item.slur)
+            if item.fermata:
+                yield element("fermata", type="inverted" if self._place > 1 else "upright")
+            if item.tremolo:
+                yield element("ornaments", leaf("tremolo", item.tremolo_beams, type=item.tremolo))
+        if item.sign and item.sign.pitch == head.pitch and not item.tremolo:
+            name = "trill-mark" if item.sign.name == "trill" else item.sign.name
+            sign = element(name)
+            sign.tail = " "  # Without one, MuseScore 3 reads on past a mordent, and loses the bar.
+            yield element("ornaments", sign)
         if item.rolled:
             # MuseScore 3 complains of a roll without a direction.
             yield element("arpeggiate", direction="up")
@@ -217,15 +230,16 @@ def _value(item: Item) -> Iterator[Element]:
 
 
 def _ratio(item: Item) -> Element | None:
-    if not item.triplet:
+    if not item.tuplet and not item.tremolo:
         return None
-    return element("time-modification", leaf("actual-notes", 3), leaf("normal-notes", 2))
+    actual, normal = (2, 1) if item.tremolo else (item.tuplet, TUPLETS[item.tuplet])
+    return element("time-modification", leaf("actual-notes", actual), leaf("normal-notes", normal))
 
 
 def _tuplet_edges(item: Item) -> Iterator[Element]:
-    if item.opens_triplet:
+    if item.opens_tuplet:
         yield element("tuplet", type="start")
-    if item.closes_triplet:
+    if item.closes_tuplet:
         yield element("tuplet", type="stop")
 
 

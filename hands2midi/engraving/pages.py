@@ -47,6 +47,7 @@ def svg_pages(score: Score, notation: Notation) -> list[str]:
             "xmlIdSeed": 1,
         }
         | {"inputFrom": "musicxml", "svgFormatRaw": True, "pedalStyle": "line"}
+        | {"breaks": "smart", "breaksSmartSb": 0.0}
     )
     toolkit.loadData(musicxml(score).decode())
     pages = (toolkit.renderToSVG(page + 1) for page in range(toolkit.getPageCount()))

@@ -107,6 +107,10 @@ class Recording:
         self.is_video = self._clips[0].has_picture
         self.duration_s = self._clips[-1].end_s
 
+    def sound(self, *, rate_hz: int, start_s: float = 0.0) -> Iterator[Floats]:
+        """Yield the sound in mono blocks of (channel, sample)."""
+        return sound_blocks(self._clips, self.damage, rate_hz=rate_hz, start_s=start_s)
+
     def windows(self, *, rate_hz: int, size: int, hop: int, lead: int = 0) -> Iterator[Floats]:
         """Yield mono stretches, each `hop` on from the last, from `lead` samples before time 0.
 

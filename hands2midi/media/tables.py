@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -37,8 +37,8 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[str | float]]) -> b
     return text.encode("utf-8" if text.isascii() else "utf-8-sig", errors="backslashreplace")
 
 
-def notes_csv(notes: Notes) -> bytes:
-    """Format notes as a notes CSV."""
+def notes_csv(notes: Notes, more: Mapping[str, Sequence[str | int]] | None = None) -> bytes:
+    """Format notes as a notes CSV, with any `more` columns after its own."""
     columns = [
         notes.onset.round(6).tolist(),
         notes.offset.round(6).tolist(),
@@ -57,7 +57,8 @@ def notes_csv(notes: Notes) -> bytes:
     if not np.isnan(seen := np.where(notes.finger, notes.finger_confidence, np.nan)).all():
         columns.append(_shares(seen))
         names.append("finger_confidence")
-    return csv_bytes(names, zip(*columns, strict=True))
+    named = dict(zip(names, columns, strict=True)) | dict(more or {})
+    return csv_bytes(list(named), zip(*named.values(), strict=True))
 
 
 def _shares(values: Floats) -> list[str | float]:

@@ -63,7 +63,8 @@ def _stretches(bar: Bar, staff: int) -> list[tuple[int, list[Item]]]:
     voices = bar.measures[staff].voices
 
     def free(item: Item) -> bool:
-        inside = item.beams[:1] in (("continue",), ("end",)) or item.triplet > item.opens_triplet
+        in_group = (item.tuplet and not item.opens_tuplet) or item.tremolo == "stop"
+        inside = item.beams[:1] in (("continue",), ("end",)) or in_group
         tied = any(head.tied_from for head in item.heads)
         return not (inside or tied or (item.start - bar.start + bar.lead) % bar.meter.beat)
 

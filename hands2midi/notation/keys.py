@@ -8,11 +8,13 @@ import numpy as np
 
 from hands2midi.arrays import Floats, Ints
 from hands2midi.errors import InputError
+from hands2midi.notation.tonality import likeliest_key
 from hands2midi.smoothing import runs, steadiest
 
 LETTERS = "FCGDAEB"
 _SIGNS = {"": 0, "#": 1, "♯": 1, "sharp": 1, "b": -1, "♭": -1, "flat": -1}
 _KEY = re.compile(r"([a-g])[ -]?(#|♯|sharp|b|♭|flat|)[ -]?(major|maj|minor|min|m|)", re.I)
+_NAME = re.compile(r"([a-gA-G])(#{0,2}|b{1,2})")
 # The share of each scale degree in common-practice music, after Albrecht and Shanahan (2013).
 _MAJOR = (0.238, 0.006, 0.111, 0.006, 0.137, 0.094, 0.016, 0.214, 0.009, 0.080, 0.008, 0.081)
 _MINOR = (0.220, 0.006, 0.104, 0.123, 0.019, 0.103, 0.012, 0.214, 0.062, 0.022, 0.061, 0.052)
@@ -55,6 +57,13 @@ def named(fifths: int) -> tuple[str, int]:
     return LETTERS[letter], alter
 
 
+def parse_name(text: str) -> int:
+    """The place on the line of fifths of a name such as F#, Bb or C##."""
+    if not (found := _NAME.fullmatch(text.strip().replace("♯", "#").replace("♭", "b"))):
+        raise InputError(f"{text!r} is not the name of a note. Write it like F# or Bb.")
+    return LETTERS.index(found[1].upper()) - 1 + 7 * (found[2].count("#") - found[2].count("b"))
+
+
 def plainly_named(pitch: int) -> tuple[str, int, int]:
     """The letter, the sharps and the octave of a pitch that is in no key."""
     return *named((7 * pitch + 3) % 12 - 3), pitch // 12 - 1
@@ -72,11 +81,11 @@ def find_keys(pitch: Ints, bar: Ints, bars: int) -> list[Key]:
     shares = chroma / chroma.sum(1, keepdims=True).clip(4)
     foreign = np.log(0.03) > _PROFILES
     sections = runs(steadiest(shares @ foreign.T, _NEW_SIGNATURE))
-    home = _key_of(pitch, bar, chroma)
+    home = _key_of(pitch) if len(pitch) else Key(0)
     keys = [home] * bars
     for start, stop in sections if len(sections) > 1 else []:
         within = (bar >= start) & (bar < stop)
-        key = _key_of(pitch[within], bar[within] - start, chroma[start:stop])
+        key = _key_of(pitch[within]) if within.any() else home
         saved = shares[start:stop].sum(0) @ (_outside(home) - _outside(key))
         if 1 < (key.fifths - home.fifths) % 12 < 11 and saved > _NEW_SIGNATURE:
             keys[start:stop] = [key] * (stop - start)
@@ -87,20 +96,10 @@ def _outside(key: Key) -> Floats:
     return np.asarray((7 * np.arange(12) - key.fifths + 1) % 12 > 6, float)
 
 
-def _key_of(pitch: Ints, bar: Ints, chroma: Floats) -> Key:
-    """Music leaves its key in the middle, so the opening and the close count most."""
-
-    def fit(part: Floats) -> Floats:
-        shares = np.sqrt(part).sum(0)
-        return np.asarray(_PROFILES @ shares / shares.sum())
-
-    used = chroma[chroma.any(1)]
-    edge = int(np.clip(len(used) * 40 / len(pitch), 2, 8))
-    fits = fit(used) + 0.5 * fit(used[:edge]) + 0.25 * fit(used[-edge:])
-    last_bass = pitch[-6:].min() % 12
-    best = int(np.argmax(fits + 0.12 * (np.arange(24) % 12 == last_bass)))
-    fifths = int(_SIGNATURES[best])
-    return Key(-6 if fifths == 6 and best >= 12 else fifths, best >= 12)
+def _key_of(pitch: Ints) -> Key:
+    tonic, minor = likeliest_key(pitch)
+    fifths = int(_SIGNATURES[tonic + 12 * minor])
+    return Key(-6 if fifths == 6 and minor else fifths, minor)
 
 
 def spell(pitch: Ints, beat: Ints, signature: Ints, line: Ints) -> Ints:

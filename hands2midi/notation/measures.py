@@ -7,8 +7,8 @@ from itertools import groupby, pairwise
 
 from hands2midi.notation.chords import Chord
 from hands2midi.notation.keys import named
-from hands2midi.notation.model import Bar, Head, Item, Measure
-from hands2midi.notation.values import pieces, triplet_pieces, triplet_spans
+from hands2midi.notation.model import TUPLETS, Bar, Head, Item, Measure, Sign
+from hands2midi.notation.values import pieces, tuplet_pieces, tuplet_spans
 from hands2midi.rhythm.meter import EIGHTH, QUARTER, dotted
 
 
@@ -40,29 +40,30 @@ def _items(bar: Bar, chords: list[Chord], heads: list[Head]) -> Iterator[Item]:
     cuts = {bar.lead, end} | {
         min(max(tick - line, bar.lead), end) for c in chords for tick in (c.start, c.stop)
     }
-    spans = triplet_spans(cuts, bar.meter)
+    spans = tuplet_spans(cuts, bar.meter, sixes=not any(head.string for head in heads[:1]))
     levels, following = tuple(bar.meter.levels), 0
-    for start, stop in pairwise(sorted(cuts.union(*spans))):
+    for start, stop in pairwise(sorted(cuts.union(*(span[:2] for span in spans)))):
         while following < len(chords) and chords[following].stop - line <= start:
             following += 1
         chord = next(
             (c for c in chords[following : following + 1] if c.start - line <= start), None
         )
-        span = next((span for span in spans if span[0] <= start < span[1]), None)
+        span = next((span for span in spans if span.start <= start < span.stop), None)
+        if chord and chord.tremolo:
+            item = Item(line + start, stop - start, *(dotted(2 * (stop - start)) or (0, 0)))
+            _sound(item, chord, heads)
+            yield item
+            continue
         if span:
-            size = span[1] - span[0]
-            values = triplet_pieces(start - span[0], stop - span[0], size, rest=not chord)
+            values = tuplet_pieces(start, stop, span, rest=not chord)
         else:
             values = pieces(start, stop, levels, rest=not chord)
         for written in values:
-            length = 2 * written // 3 if span else written
+            length = written * TUPLETS[span.parts] // span.parts if span else written
             item = Item(line + start, length, *(dotted(written) or (written, 0)))
             if span:
-                item.triplet = True
-                item.opens_triplet, item.closes_triplet = (
-                    start == span[0],
-                    start + length == span[1],
-                )
+                item.tuplet, item.opens_tuplet = span.parts, start == span.start
+                item.closes_tuplet = start + length == span.stop
             if chord:
                 _sound(item, chord, heads)
             yield item
@@ -81,13 +82,20 @@ def _sound(item: Item, chord: Chord, heads: list[Head]) -> None:
     if first:
         item.graces = [replace(heads[row]) for row in chord.graces]
         item.rolled, item.staccato = chord.rolled, chord.staccato and last
+        item.tremolo, item.tremolo_beams = chord.tremolo, chord.tremolo_beams
+        if figure := chord.figure:
+            played = [heads[row] for row in figure.rows]
+            item.sign = Sign(figure.name, heads[figure.main].pitch, played)
+    item.fermata = chord.fermata and last
+    if first if chord.slur == "start" else last:
+        item.slur = chord.slur
 
 
 def _hide_needless_rests(upper: list[Item], lower: list[Item]) -> None:
     """A voice's rest is printed only while the other holds a note and it is about to enter."""
     for voice, other in ((upper, lower), (lower, upper)):
         for index, item in enumerate(voice):
-            if item.heads or item.triplet:
+            if item.heads or item.tuplet:
                 continue
             stop = item.start + item.length
             beside = [o for o in other if o.start < stop and o.start + o.length > item.start]
@@ -107,10 +115,16 @@ def _beam(bar: Bar, items: list[Item]) -> None:
     wide = beat if meter.length % wide or meter.compound else wide
     for _, members in groupby(items, key=lambda item: (item.start - line) // wide):
         group = list(members)
-        even = len(group) * EIGHTH == wide and all(i.heads and i.length == EIGHTH for i in group)
+        even = len(group) * EIGHTH == wide and all(
+            i.heads and i.value == i.length == EIGHTH for i in group
+        )
         size = wide if even else beat
         for (_, flagged), run in groupby(
-            group, key=lambda i: ((i.start - line) // size, bool(i.heads) and i.value < QUARTER)
+            group,
+            key=lambda i: (
+                (i.start - line) // size,
+                bool(i.heads) and i.value < QUARTER and not i.tremolo,
+            ),
         ):
             if flagged and len(beamed := list(run)) > 1:
                 _join(beamed)

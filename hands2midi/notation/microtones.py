@@ -8,14 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from hands2midi.drawings.pitch_mapping import Event, Voice
-from hands2midi.notation.assembly import Draft, assemble
+from hands2midi.notation.assembly import assemble
+from hands2midi.notation.draft import Draft
 from hands2midi.notation.keys import Key
 from hands2midi.notation.model import Head, Score, Staff
-from hands2midi.notation.options import Notation, counting
+from hands2midi.notation.options import Notation, hints_of
 from hands2midi.notation.values import pieces
 from hands2midi.notes import Notes
-from hands2midi.rhythm.meter import SIXTEENTH, Meter
-from hands2midi.rhythm.timing import Timing
+from hands2midi.rhythm.meter import FINEST, SIXTEENTH, Meter
+from hands2midi.rhythm.timing import BarReading, Timing
 
 _BPM, _MOST_STAVES = 60, 4
 _NATURALS = (0, 2, 4, 5, 7, 9, 11)
@@ -41,7 +42,7 @@ class _Line:
 
 def microtonal_score(voices: Sequence[Voice], notation: Notation) -> tuple[Score, int]:
     """Also return how many notes overlap more than the staves can show."""
-    given = counting(notation)
+    given = hints_of(notation)
     meter, grid = given.meter or Meter(4, 4), given.shortest or SIXTEENTH
     tick_s = 60 / (given.bpm or _BPM) / (given.beat or meter.beat)
     staves: list[Staff] = []
@@ -77,11 +78,10 @@ def microtonal_score(voices: Sequence[Voice], notation: Notation) -> tuple[Score
             heads[row_of[n]].glides_to, heads[row_of[n + 1]].glides_from = row_of[n + 1], row_of[n]
     start, stop, _, velocity, _, staff = np.array([written[n] for n in order], int).T
     notes = Notes.of(start * tick_s, stop * tick_s, [h.pitch for h in heads], velocity=velocity)
-    bar_lines = np.arange(0, stop.max() + meter.length, meter.length)
-    bars = len(bar_lines) - 1
-    timing = Timing(start, stop + 0.0, bar_lines, [meter] * bars, meter, tick_s, "drawing", True)
+    bars = [BarReading(line, meter, tick_s) for line in range(0, stop.max(), meter.length)]
+    timing = Timing(start, stop + 0.0, bars, "drawing", exact=True)
     rows = [np.flatnonzero(staff == number) for number in range(len(staves))]
-    draft = Draft(notes, timing, [Key(0)] * bars, heads)
+    draft = Draft(notes, timing, [Key(0)] * len(bars), heads)
     return assemble(draft, staves, rows, replace(notation, pickup="0"), joined=False), crowded
 
 
@@ -114,7 +114,7 @@ def _untied(start: int, stop: int, meter: Meter) -> Iterator[int]:
         end = min(into + stop - start, meter.length)
         start += (
             end - into
-            if into % 3 or end % 3
+            if into % FINEST or end % FINEST
             else pieces(into, end, tuple(meter.levels), rest=False)[0]
         )
 

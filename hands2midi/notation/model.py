@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from hands2midi.notation.keys import Key, named
 from hands2midi.rhythm.meter import Meter
+
+TUPLETS = {3: 2, 5: 4, 6: 4, 7: 4}
+Edge: TypeAlias = Literal["", "start", "stop"]
 
 
 @dataclass(slots=True)
@@ -51,6 +54,14 @@ class Head:
         return 7 * self.octave + "CDEFGAB".index(self.letter)
 
 
+class Sign(NamedTuple):
+    """An ornament on the head at `pitch`, or a tremolo, and all the notes that it stands for."""
+
+    name: Literal["trill", "mordent", "inverted-mordent", "turn", "tremolo"]
+    pitch: int
+    played: list[Head]
+
+
 @dataclass(slots=True)
 class Item:
     """A note, a chord from the bottom up, or a rest. `value` is written, `length` is counted."""
@@ -61,13 +72,20 @@ class Item:
     dots: int = 0
     heads: list[Head] = field(default_factory=list)
     graces: list[Head] = field(default_factory=list)
-    triplet: bool = False
-    opens_triplet: bool = False
-    closes_triplet: bool = False
+    # How many notes take the time of TUPLETS[tuplet]; 0 outside a tuplet.
+    tuplet: int = 0
+    opens_tuplet: bool = False
+    closes_tuplet: bool = False
     fills_bar: bool = False
     hidden: bool = False
     staccato: bool = False
     rolled: bool = False
+    fermata: bool = False
+    slur: Edge = ""
+    sign: Sign | None = None
+    # Two chords that alternate: each shows the value of both, and counts half of it.
+    tremolo: Edge = ""
+    tremolo_beams: int = 0
     # MusicXML's word for each beam, from the outermost in.
     beams: tuple[str, ...] = ()
 
@@ -76,7 +94,7 @@ class Mark(NamedTuple):
     """A sign at a moment. An `ottava` of "0" ends one; a `pedal` is start, change or stop."""
 
     tick: int
-    kind: Literal["clef", "ottava", "dynamic", "pedal", "chord"]
+    kind: Literal["clef", "ottava", "dynamic", "pedal", "chord", "words"]
     text: str
 
 
@@ -91,14 +109,24 @@ class Measure:
         return (item for voice in self.voices for item in voice)
 
 
+class Tempo(NamedTuple):
+    """`bpm` counts notes of length `beat`."""
+
+    beat: int
+    bpm: int
+
+
 @dataclass(slots=True)
 class Bar:
-    """Only a pickup is shorter than its meter."""
+    """Only a pickup is shorter than its meter. Each of several pieces has its own `heading`."""
 
     start: int
     length: int
     meter: Meter
     key: Key
+    tempo: Tempo
+    swung: bool = False
+    heading: str = ""
     measures: list[Measure] = field(default_factory=list)
     opens_repeat: bool = False
     closes_repeat: bool = False
@@ -122,15 +150,39 @@ class Staff:
 
 @dataclass(slots=True)
 class Score:
-    """`bpm` counts notes of length `beat`. With `joined`, all staves are one player's."""
+    """With `joined`, all staves are one player's. `spans` has the written start and length of
+    each performed note; a grace note, or one that a sign stands for, has no length."""
 
     staves: list[Staff]
     bars: list[Bar]
-    bpm: int
-    beat: int
+    spans: dict[int, tuple[int, int]]
     title: str = ""
     composer: str = ""
     joined: bool = True
+
+    @property
+    def bpm(self) -> int:
+        """The opening tempo, in notes of length `beat`."""
+        return self.bars[0].tempo.bpm
+
+    @property
+    def beat(self) -> int:
+        return self.bars[0].tempo.beat
+
+    def before(self, index: int) -> Bar | None:
+        """The bar whose signatures and tempo still hold, or None where a piece opens."""
+        opens = not index or self.bars[index - 1].heading != self.bars[index].heading
+        return None if opens else self.bars[index - 1]
+
+    def closes_piece(self, index: int) -> bool:
+        return index + 1 == len(self.bars) or self.before(index + 1) is None
+
+    def feel(self, index: int) -> str:
+        """The word to print over a bar at which swing starts or ends."""
+        before = self.before(index)
+        if self.bars[index].swung == bool(before and before.swung):
+            return ""
+        return "Swing" if self.bars[index].swung else "Straight"
 
     def number(self, index: int) -> int:
         """A pickup is bar 0."""

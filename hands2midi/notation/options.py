@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from hands2midi.errors import InputError
+from hands2midi.media.files import PathLike
 from hands2midi.notation.keys import Key
-from hands2midi.rhythm.meter import Meter, dotted, parse_value
-from hands2midi.rhythm.timing import Counting
+from hands2midi.rhythm.hints import Hints
+from hands2midi.rhythm.meter import QUARTER, SIXTEENTH, WHOLE, Meter, dotted, parse_value
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -16,6 +17,7 @@ class Notation:
 
     `beat`, `pickup` and `shortest` are fractions of a whole note, such as "3/8"; `meter` is like
     "6/8" and `key` like "Eb" or "F#m". `bpm` counts `beat`, or else the meter's own beat.
+    `edits` is a file of them, as the studio saves it.
     """
 
     title: str | None = None
@@ -31,18 +33,23 @@ class Notation:
     fingers: Literal["all", "editor", "none"] = "all"
     paper: Literal["a4", "letter"] = "a4"
     large_print: bool = False
+    swing: bool | None = None
+    ornaments: Literal["signs", "notes"] = "signs"
+    edits: PathLike | None = None
 
     def __post_init__(self) -> None:
-        counting(self)
+        hints_of(self)
         if self.key is not None:
             Key.parse(self.key)
         if self.paper not in ("a4", "letter"):
             raise InputError(f"There is no paper {self.paper!r}. Choose a4 or letter.")
         if self.fingers not in ("all", "editor", "none"):
             raise InputError(f"Fingers cannot be {self.fingers!r}. Choose all, editor or none.")
+        if self.ornaments not in ("signs", "notes"):
+            raise InputError(f"Ornaments cannot be {self.ornaments!r}. Choose signs or notes.")
 
 
-def counting(notation: Notation) -> Counting:
+def hints_of(notation: Notation) -> Hints:
     """Read the options that concern time."""
     beat, pickup, shortest = (
         None if (text := getattr(notation, name)) is None else parse_value(text, option=name)
@@ -51,10 +58,17 @@ def counting(notation: Notation) -> Counting:
     meter = None if notation.meter is None else Meter.parse(notation.meter)
     if notation.bpm is not None and not (math.isfinite(notation.bpm) and 15 <= notation.bpm <= 400):
         raise InputError("The tempo must be from 15 to 400 beats a minute.")
-    if beat is not None and not (dotted(beat) and 24 <= beat <= 384):
+    if beat is not None and not (dotted(beat) and SIXTEENTH <= beat <= WHOLE):
         raise InputError("The beat must be one note from 1/16 to 1/1, such as 1/4 or 3/8.")
-    if shortest is not None and not 6 <= shortest <= 96:
+    if shortest is not None and not WHOLE // 64 <= shortest <= QUARTER:
         raise InputError("The shortest note must be from 1/64 to 1/4.")
     if pickup is not None and pickup >= (meter or Meter(12, 8)).length:
         raise InputError("The pickup must be shorter than a bar.")
-    return Counting(notation.bpm, beat, meter, pickup, shortest)
+    return Hints(
+        bpm=notation.bpm,
+        beat=beat,
+        meter=meter,
+        pickup=pickup,
+        shortest=shortest,
+        swing=notation.swing,
+    )

@@ -14,12 +14,13 @@ def _content(bar: Bar) -> Hashable:
             staff,
             item.start - bar.start,
             item.length,
+            item.sign and (item.sign.name, len(item.sign.played)),
             tuple((h.pitch, h.tied_from, h.tied_on) for h in (*item.graces, *item.heads)),
         )
         for staff, measure in enumerate(bar.measures)
         for item in measure.items()
     )
-    return bar.meter, bar.key, items
+    return bar.meter, bar.key, bar.tempo, bar.swung, bar.heading, items
 
 
 def _tied_in(bar: Bar) -> bool:

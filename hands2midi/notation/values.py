@@ -1,8 +1,9 @@
-"""Write a length as note values that show the meter: dots, ties and triplets."""
+"""Write a length as note values that show the meter: dots, ties and tuplets."""
 
 from functools import cache
+from typing import NamedTuple
 
-from hands2midi.rhythm.meter import HALF, Meter, dotted, halvings
+from hands2midi.rhythm.meter import FINEST, HALF, QUARTER, Meter, dotted, halvings
 
 
 def _stress(tick: int, levels: tuple[int, ...]) -> int:
@@ -40,28 +41,56 @@ def _reads_well(
     return crossed == 2 * own and (length == crossed or (length == 3 * own and not in_threes))
 
 
-def triplet_spans(cuts: set[int], meter: Meter) -> list[tuple[int, int]]:
-    """The stretches of a bar that must be triplets for notes to change at these ticks."""
+class Span(NamedTuple):
+    """A stretch of a bar that is divided into `parts`."""
+
+    start: int
+    stop: int
+    parts: int
+
+
+def tuplet_spans(cuts: set[int], meter: Meter, *, sixes: bool) -> list[Span]:
+    """The stretches of a bar that must be tuplets for notes to change at these ticks.
+
+    Without `sixes`, a sextuplet is written as two triplets.
+    """
     levels = meter.levels
 
-    def within(start: int, depth: int) -> list[tuple[int, int]]:
+    def within(start: int, depth: int) -> list[Span]:
         size = levels[depth]
         inner = [cut - start for cut in cuts if start < cut < start + size]
-        if all(cut % 3 == 0 for cut in inner):
+        if all(cut % FINEST == 0 for cut in inner):
             return []
-        if size % 9 and size <= HALF and dotted(size):
-            thirds = all(3 * cut % size == 0 for cut in inner)
-            sixths = all(6 * cut % size == 0 for cut in inner) and size // 2 not in inner
-            on_both_sides = min(inner) < size // 2 < max(inner)
-            if thirds or (sixths and on_both_sides and size <= meter.beat):
-                return [(start, start + size)]
+        if sixes and size == QUARTER and sorted(inner) == list(range(size // 6, size, size // 6)):
+            return [Span(start, start + size, 6)]
+        if size % 9 and dotted(size) and (parts := _parts(inner, size, meter.beat)):
+            return [Span(start, start + size, parts)]
         starts = range(start, start + size, levels[depth + 1])
         return [span for child in starts for span in within(child, depth + 1)]
 
     return within(0, 0)
 
 
-def triplet_pieces(start: int, stop: int, size: int, *, rest: bool) -> tuple[int, ...]:
-    """Like `pieces`, inside a triplet of `size` ticks. The lengths are the written ones."""
+def _parts(inner: list[int], size: int, beat: int) -> int:
+    """The tuplet over all of a plain value that has these cuts, or 0 if its halves do better."""
+
+    def fit(parts: int) -> bool:
+        return all(parts * cut % size == 0 for cut in inner)
+
+    for parts in (5, 7):
+        if fit(parts) and any(parts * cut // size % 2 for cut in inner):
+            return parts
+    if size > HALF:
+        return 0
+    across = size // 2 not in inner and min(inner) < size // 2 < max(inner) and size <= beat
+    return 3 if fit(3) or (fit(6) and across) else 0
+
+
+def tuplet_pieces(start: int, stop: int, span: Span, *, rest: bool) -> tuple[int, ...]:
+    """Like `pieces`, inside a tuplet. The lengths are the written ones."""
+    size = span.stop - span.start
+    if span.parts in (5, 7):
+        steps = (stop - start) * span.parts // size
+        return tuple(n * size // 4 for n in ((4, 1) if steps == 5 else (steps,)))
     levels = (3 * size // 2, *halvings(size // 2))
-    return pieces(3 * start // 2, 3 * stop // 2, levels, rest=rest)
+    return pieces(3 * (start - span.start) // 2, 3 * (stop - span.start) // 2, levels, rest=rest)

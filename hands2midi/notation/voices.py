@@ -1,130 +1,124 @@
-"""Give one staff's notes their lengths, and a second voice where one is held beside others."""
+"""Write a staff's notes as chords with lengths, in two voices where one is held beside others."""
 
+from dataclasses import replace
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
-from hands2midi.arrays import Floats, Ints
+from hands2midi.arrays import Ints
+from hands2midi.midi.ringing import heard_pedal_s
 from hands2midi.notation.chords import Chord, chord_of
-from hands2midi.notation.lengths import Lengths, full_releases
-from hands2midi.notes import Notes
-from hands2midi.rhythm.meter import EIGHTH, QUARTER
-from hands2midi.rhythm.timing import Timing
+from hands2midi.notation.draft import Draft
+from hands2midi.notation.exact_lengths import exact_stops
+from hands2midi.notation.lengths import played_stops
+from hands2midi.notation.model import Staff
+from hands2midi.notation.options import Notation, hints_of
+from hands2midi.notation.ornaments import fold_counted_trills, write_out
+from hands2midi.notation.tremolos import with_tremolos
+from hands2midi.notation.tuplets import Tuplets
+from hands2midi.rhythm.vocabulary import Role
 
-# Legato overlaps the next note a little. A note that is meant to be held outlasts it.
-_HELD_OVER_S, _HELD_OVER_SHARE = 0.2, 0.8
-_STACCATO_S, _STACCATO_SHARE, _STACCATO_ROOM_S = 0.17, 0.42, 0.2
-_LOOK_AHEAD = 48
+# How many semitones nearer a voice must be to outweigh one nat of the model's opinion.
+_SEMITONES_A_NAT = 2.0
 
 
-class Voicer:
-    """`damped` is the tick at which each note stops sounding, pedal included."""
+class Voices(NamedTuple):
+    """Where one voice will do, it is the upper."""
 
-    def __init__(self, notes: Notes, timing: Timing, damped: Floats, *, voices: int = 2) -> None:
-        self._notes, self._timing, self._voices = notes, timing, voices
-        self._lengths = Lengths(timing)
-        self._release = (full_releases(timing) if timing.exact else timing.release).tolist()
-        self._damped = damped.tolist()
-        self._pitch = notes.pitch.tolist()
+    upper: list[Chord]
+    lower: list[Chord]
 
-    def voices(self, rows: Ints) -> tuple[list[Chord], list[Chord]]:
-        """The upper and the lower voice. Where one will do, it is the upper."""
-        onset = self._timing.onset.tolist()
-        groups = groupby(rows.tolist(), key=onset.__getitem__)
-        chords = [chord_of(self._notes, list(group), tick) for tick, group in groups]
-        bars = self._timing.bar_of(np.array([chord.start for chord in chords], int)).tolist()
-        lines = self._timing.bar_lines.tolist()
-        upper: list[Chord] = []
-        lower: list[Chord] = []
-        for index, chord in enumerate(chords):
-            ahead = chords[index + 1 : index + 1 + _LOOK_AHEAD]
-            self._place(self._parted(chord, ahead), ahead, upper, lower, lines[bars[index]])
-        return upper, lower
 
-    def _parted(self, chord: Chord, ahead: list[Chord]) -> list[Chord]:
-        """The chord with its length, or its two voices' parts from the top down."""
-        starts = [other.start for other in ahead]
-        if self._timing.exact:
-            stops = [
-                self._lengths.written(chord.start, self._release[r], starts) for r in chord.rows
-            ]
-            if self._voices == 1:
-                stops = [min(max(stops), *starts[:1], 10**9)] * len(stops)
-            changes = [n for n in range(1, len(stops)) if stops[n] != stops[n - 1]]
-            cut = changes[0] if changes else 0
-            parts = [(chord.rows[cut:], stops[-1]), (chord.rows[:cut], stops[0])]
-        else:
-            held = self._held(chord, ahead) if self._voices > 1 else []
-            moving = [row for row in chord.rows if row not in held]
-            parts = []
-            if held:
-                release = min(self._release[row] for row in held)
-                parts.append((held, self._lengths.played(chord.start, release, None, starts)))
-            if moving:
-                release = max(self._damped[row] for row in moving)
-                following = starts[0] if starts else None
-                if following is None or release > following + 2 * QUARTER:
-                    release = min(release, max(self._release[r] for r in moving) + 4 * QUARTER)
-                parts.append((moving, self._lengths.played(chord.start, release, following, [])))
-            if len(parts) == 2 and parts[0][1] <= parts[1][1]:
-                parts = [(chord.rows, parts[1][1])]
-            parts.sort(key=lambda part: -self._pitch[part[0][0]])
-        made = [Chord(chord.start, rows, [], stop, chord.rolled) for rows, stop in parts if rows]
-        made[0].graces = chord.graces
-        for part in made:
-            part.staccato = self._is_staccato(part)
-        return made
+def voices_of(source: Draft, rows: Ints, staff: Staff, notation: Notation) -> Voices:
+    """Tablature has one voice. It and the staff above it show every note, and no five or seven."""
+    notes, timing, shortest = source.notes, source.timing, hints_of(notation).shortest
+    if not len(rows):
+        return Voices([], [])
+    fretted, count = bool(notes.string.any()), 1 if staff.tuning else 2
+    signs = notation.ornaments == "signs" and not fretted and timing.opinions is not None
+    onset = timing.onset.copy()
+    role = (
+        np.full(len(notes), Role.MAIN)
+        if timing.opinions is None
+        else timing.opinions["role"].copy()
+    )
+    rows = rows[np.argsort(onset[rows], kind="stable")]
+    if signs:
+        fold_counted_trills(notes, rows, onset, role)
+    else:
+        write_out(notes, rows, onset, role, shortest or 0)
+    tuplets = Tuplets(timing, rows, onset, allowed=not fretted)
+    moments = groupby(sorted(rows.tolist(), key=lambda r: (onset[r], r)), key=onset.__getitem__)
+    chords = [chord_of(notes, role, list(own), int(tick), signs=signs) for tick, own in moments]
+    if timing.exact or timing.opinions is None:
+        stops = exact_stops(chords, timing, voices=count)
+    else:
+        stops = played_stops(
+            chords,
+            timing,
+            timing.opinions,
+            tuplets,
+            voices=count,
+            shortest=shortest,
+            ringing=bool(len(heard_pedal_s(notes))),
+        )
 
-    def _held(self, chord: Chord, ahead: list[Chord]) -> list[int]:
-        """The notes at the top or the bottom of a chord that sound on as a voice of their own."""
-        if not ahead or chord.rolled or chord.start % (EIGHTH // 2):
-            return []
-        after = ahead[1].start if len(ahead) > 1 else ahead[0].start + QUARTER
-        over = max(_HELD_OVER_SHARE * (after - ahead[0].start), _HELD_OVER_S / self._timing.tick_s)
-        enough = max(ahead[0].start + over, chord.start + 0.75 * QUARTER)
-        held = [row for row in chord.rows if self._release[row] >= enough]
-        if not held or (
-            chord.start % EIGHTH and self._release[held[0]] < chord.start + 1.5 * QUARTER
-        ):
-            return []
-        until = min(self._release[row] for row in held) - over / 2
-        others = [row for row in chord.rows if row not in held]
-        others += [row for other in ahead if other.start < until for row in other.rows]
-        pitches = [self._pitch[row] for row in others]
-        above = [row for row in held if self._pitch[row] > max(pitches)]
-        below = [row for row in held if self._pitch[row] < min(pitches)]
-        return above or below
-
-    def _is_staccato(self, chord: Chord) -> bool:
-        length, tick_s = chord.stop - chord.start, self._timing.tick_s
-        if self._timing.exact or length > QUARTER or length * tick_s < _STACCATO_ROOM_S:
-            return False
-        sounded = max(self._damped[row] for row in chord.rows) - chord.start
-        return bool(sounded < _STACCATO_SHARE * length and sounded * tick_s < _STACCATO_S)
-
-    def _place(
-        self,
-        parts: list[Chord],
-        ahead: list[Chord],
-        upper: list[Chord],
-        lower: list[Chord],
-        line: int,
-    ) -> None:
-        chord, pitch = parts[0], self._pitch
-        if len(parts) == 2:
-            chosen = [upper, lower]
-        else:
-            busy = [bool(voice) and voice[-1].stop > chord.start for voice in (upper, lower)]
-            own = pitch[chord.rows[0]]
-            if all(busy) or (not any(busy) and lower and upper and lower[-1].stop > line):
-                apart = [abs(pitch[voice[-1].rows[0]] - own) for voice in (upper, lower)]
-                goes_low = apart[1] < apart[0]
-            else:
-                goes_low = busy[0]
-            if not any(busy) and ahead and ahead[0].start < chord.stop:
-                goes_low = own < pitch[ahead[0].rows[-1]]
-            chosen = [lower if goes_low else upper]
+    voices = Voices([], [])
+    lines = timing.bar_lines[timing.bar_of(np.array([chord.start for chord in chords]))].tolist()
+    for index, (chord, own) in enumerate(zip(chords, stops, strict=True)):
+        for place, row in enumerate(chord.rows):
+            wanted = chord.start + source.lengths[row] if row in source.lengths else own[place]
+            own[place] = tuplets.end_near(chord.start, wanted)
+        parts = _parted(chord, own, source)
+        following = chords[index + 1] if index + 1 < len(chords) else None
+        chosen = _voices_for(parts, following, voices, lines[index], source)
         for voice, part in zip(chosen, parts, strict=True):
             if voice and voice[-1].stop > part.start:
                 voice[-1].stop = part.start
             voice.append(part)
+    return Voices(*(with_tremolos(voice, notes, timing) for voice in voices)) if signs else voices
+
+
+def _parted(chord: Chord, stops: list[int], source: Draft) -> list[Chord]:
+    """The chord with its length, or its two voices' parts from the top down."""
+    said = [place for place, row in enumerate(chord.rows) if row in source.lengths]
+    sides = [source.lower_voice.get(row) for row in chord.rows]
+    if len(set(sides)) > 1:
+        low = [side is True if True in sides else side is None for side in sides]
+    else:
+        # Notes of a third length join those that do not end with the one that was set, or the bass.
+        ruling = stops[said[0]] if said else stops[0]
+        first = next((n for n, stop in enumerate(stops) if stop != ruling), len(stops))
+        with_ruling = [stop == ruling and (bool(said) or n < first) for n, stop in enumerate(stops)]
+        low = [same == with_ruling[0] for same in with_ruling]
+    parts = []
+    for side in (False, True):
+        if places := [place for place, is_low in enumerate(low) if is_low == side]:
+            rows, deciding = [chord.rows[n] for n in places], [n for n in said if n in places]
+            figure = chord.figure if chord.figure and chord.figure.main in rows else None
+            stop = stops[(deciding or places)[-1]]
+            parts.append(replace(chord, rows=rows, graces=[], stop=stop, figure=figure))
+    parts[0].graces = chord.graces
+    return parts
+
+
+def _voices_for(
+    parts: list[Chord], following: Chord | None, voices: Voices, line: int, source: Draft
+) -> list[list[Chord]]:
+    if len(parts) == 2:
+        return list(voices)
+    chord, pitch, opinions = parts[0], source.notes.pitch, source.timing.opinions
+    row = chord.rows[0]
+    busy = [bool(voice) and voice[-1].stop > chord.start for voice in voices]
+    if row in source.lower_voice:
+        goes_low = source.lower_voice[row]
+    elif not any(busy) and following and following.start < chord.stop:
+        goes_low = pitch[row] < pitch[following.rows[-1]]
+    elif all(busy) or (not any(busy) and all(voices) and voices.lower[-1].stop > line):
+        above, below = (abs(pitch[voice[-1].rows[0]] - pitch[row]) for voice in voices)
+        lean = 0 if opinions is None else opinions["voice"][row, 1] - opinions["voice"][row, 0]
+        goes_low = above - below + _SEMITONES_A_NAT * lean > 0
+    else:
+        goes_low = busy[0]
+    return [voices.lower if goes_low else voices.upper]

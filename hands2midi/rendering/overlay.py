@@ -1,6 +1,7 @@
 """The video with what was found drawn on it, for checking by eye."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,9 @@ from hands2midi.media.frame import Frame
 from hands2midi.media.video import Video
 from hands2midi.notes import LEFT, RIGHT, Notes
 from hands2midi.progress import Progress
+from hands2midi.vision.keyboard.calibration import Calibration
 from hands2midi.vision.keyboard.following import Follower
+from hands2midi.vision.keyboard.geometry import KEY_DEPTH
 from hands2midi.vision.painting import KeyPainter
 from hands2midi.vision.sync.clock import Sync
 from hands2midi.vision.tracking.hand_crops import Aim, View
@@ -22,6 +25,8 @@ from hands2midi.vision.tracking.tracks import Tracks
 _LONGEST_PX = 1280
 # A staccato note stays lit this long, so that it is in at least one frame.
 _SHORTEST_LIT_S = 0.08
+# In key widths: what a straightened picture shows behind the keys, and in front of them.
+_BEHIND, _IN_FRONT = 0.7, 5.0
 
 
 def sounding(notes: Notes, sync: Sync, video_s: float) -> Bools:
@@ -46,6 +51,19 @@ def _sharpened(points: Floats, view: View, network: HandNetwork) -> Floats:
     return seen.points if same and seen.presence > 0.7 else points
 
 
+def _straightened(
+    frame: Frame, calibration: Calibration, span: tuple[float, float], width_px: int
+) -> tuple[Image, Calibration]:
+    """The keys and the hands from above, low keys on the left, and where the keys are in that."""
+    origin, scale = np.array([span[0], -_BEHIND]), width_px / (span[1] - span[0])
+    size = width_px, round(scale * (_BEHIND + KEY_DEPTH + _IN_FRONT))
+    xs, ys = (start + np.arange(count) / scale for start, count in zip(origin, size, strict=True))
+    whole = frame.rgb()
+    image = calibration.resized((whole.shape[1], whole.shape[0])).projection.rectify(whole, xs, ys)
+    corners = (calibration.outline - origin) * scale
+    return image, replace(calibration, corners=corners, image_size=size, lens=0.0)
+
+
 class Overlay:
     """Draws key contours, sounding keys and both hands, and follows a camera that is bumped."""
 
@@ -54,19 +72,26 @@ class Overlay:
         self._follower, self._network = Follower(tracks.calibration), HandNetwork("lite")
         self._painter: KeyPainter | None = None
 
-    def drawn(self, frame: Frame, notes: Notes) -> Image:
+    def drawn(
+        self, frame: Frame, notes: Notes, straight: tuple[float, float] | None = None
+    ) -> Image:
+        """With `straight`, the keys between those two places are shown as the player sees them."""
         image, follower, tracks = frame.rgb(longest=self._longest_px), self._follower, self._tracks
         fitted = follower.calibration
         if follower.follow(frame) is not fitted or self._painter is None:
             self._painter = KeyPainter(
                 follower.calibration.resized((image.shape[1], image.shape[0]))
             )
-        self._painter.outline(image)
-        self._painter.light(image, lit_keys(notes, tracks.sync, frame.time_s))
+        painter = self._painter
+        if straight is not None:
+            image, level = _straightened(frame, follower.calibration, straight, self._longest_px)
+            painter = KeyPainter(level)
+        painter.outline(image)
+        painter.light(image, lit_keys(notes, tracks.sync, frame.time_s))
         for side, track in ((LEFT, tracks.left), (RIGHT, tracks.right)):
             if (points := track.at(frame.time_s, within_s=0.4)) is not None:
                 view = View(frame, follower.calibration, follower.probe.white(frame))
-                self._painter.hand(image, _sharpened(points, view, self._network), side)
+                painter.hand(image, _sharpened(points, view, self._network), side)
         return image
 
 

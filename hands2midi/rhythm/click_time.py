@@ -1,139 +1,168 @@
-"""Use the MIDI file's own beats, if it was exported from notation or played to a click."""
+"""Count by the MIDI file's own beats. The model is asked what the file leaves open."""
 
-from math import prod
+from dataclasses import replace
 
 import numpy as np
 
-from hands2midi.arrays import Floats, Ints
-from hands2midi.midi import smf
-from hands2midi.midi.parts import places, signatures
-from hands2midi.midi.performance import Performance, seconds
-from hands2midi.notes import Notes
-from hands2midi.rhythm.barring import find_bars
-from hands2midi.rhythm.grids import allowed_grids
-from hands2midi.rhythm.meter import EIGHTH, QUARTER, SIXTEENTH, Meter
-from hands2midi.rhythm.strokes import Strokes
-from hands2midi.rhythm.timing import Counting, Timing
+from hands2midi.arrays import Bools, Floats, Ints
+from hands2midi.music_model.network import Answers
+from hands2midi.rhythm.file_grid import FileGrid, on_exact_grid
+from hands2midi.rhythm.hints import Hints
+from hands2midi.rhythm.meter import QUARTER, SIXTEENTH, Meter
+from hands2midi.rhythm.passage import Passage
+from hands2midi.rhythm.sections import given_meters
+from hands2midi.rhythm.signatures import Signature
+from hands2midi.rhythm.snapping import EXACT_SPREAD, snapped, unswung, usual_miss
+from hands2midi.rhythm.timing import BarReading, Timing
+from hands2midi.rhythm.vocabulary import METERS, Role
 
-_STEPS = (QUARTER, EIGHTH, QUARTER // 3, SIXTEENTH, QUARTER // 6, QUARTER // 8)
-# How tightly strokes must gather on a grid, from 0 to 1, and how far beyond chance.
-_GATHERED, _BEYOND_CHANCE = 0.62, 9.0
-_STEADIEST_S, _EXACT_SPREAD = 0.01, 0.7
 _COMMON_TIME = Meter(4, 4)
+# Sequencers write 4/4 unless told otherwise, so the votes may overrule it: by this many nats,
+# and by these over the number of strokes.
+_FOR_COMMON_TIME, _IN_A_SHORT_TAKE = 1.8, 60.0
+# What the model must hold against the file's bar lines: nats for each stroke, and in all.
+_FOR_ITS_BAR_LINES, _FOR_THEM_IN_ALL = 0.8, 10.0
+_OTHER_TEMPO = 0.08
 
 
-def count_by_file(
-    performance: Performance, rows: Ints, notes: Notes, given: Counting
-) -> Timing | None:
-    """Time `notes`, the file's `rows`, on its grid; None if they do not follow it."""
-    file = performance.file
-    _, _, struck, released = places(performance)
-    onset, release = (ticks[rows] * QUARTER / file.ticks_per_beat for ticks in (struck, released))
-    strokes = Strokes.of(notes)
-    stated = {
-        round(tick * QUARTER / file.ticks_per_beat): Meter(count, 2**power)
-        for tick, (count, power) in signatures(file, smf.METER).items()
-        if 0 < count <= 32 and power <= 4
-    }
-    exact = _is_exact(onset, stated=bool(stated))
-    at = np.bincount(strokes.of_note, onset) / np.bincount(strokes.of_note)
-    if (lag := 0.0 if exact else _lag(at)) is None:
-        return None
-    ends_s = seconds(file, struck[rows, None] + np.array([0, file.ticks_per_beat]))
-    tick_s = float(np.median(np.diff(ends_s))) / QUARTER
-    if given.meter:
-        stated = {0: given.meter}
-    changes = {0: _COMMON_TIME} | stated
-    lasting = np.diff([*changes, max(onset.max(), *changes) + 1])
-    meter = list(changes.values())[int(lasting.argmax())]
-    if given.bpm and abs(np.log(given.bpm * tick_s * (given.beat or meter.beat) / 60)) > 0.08:
-        return None
-
-    pulse = meter.beat if all(m.beat == meter.beat for m in stated.values()) else QUARTER
-    grids = allowed_grids(pulse, given.shortest)
-    if exact:
-        origin = next((t for t, m in changes.items() if m == meter), 0) % pulse
-        ticks = _snapped(onset - origin, pulse, grids, _EXACT_SPREAD) + origin
-    else:
-        ticks = _snapped(at - lag, pulse, grids, _spread(at - lag, tick_s))[strokes.of_note]
-    release = release - lag
-    if not stated:
-        return Timing(ticks, release, np.zeros(0, int), [], meter, tick_s, "file", exact)
-    if given.pickup is not None or given.meter:
-        shift = int(ticks[0]) // pulse * pulse
-        first = None if given.pickup is None else -given.pickup % meter.length
-        ticks, release = ticks - shift, release - shift
-        if first is None:
-            lead = ticks[np.flatnonzero(np.diff(strokes.of_note, prepend=-1))]
-            first = -int(find_bars(strokes, lead, meter, pulse)[1][0]) + int(ticks[0])
-        changes = {int(ticks[0]) - first: meter}
-    lines, meters = _bars(changes, int(ticks.min()), int(ticks.max()))
-    if len(meters) > 1 and meters[0].length < meters[1].length == meter.length:
-        lines[0], meters[0] = lines[1] - meter.length, meter  # A pickup, as programs export it.
-    return Timing(ticks, release, np.array(lines), meters, meter, tick_s, "file", exact)
-
-
-def _is_exact(onset: Floats, *, stated: bool) -> bool:
-    """Whether onsets lie on the grid to a tick, and on its beats rather than across them."""
-    at = np.unique(onset)
-    miss = np.min([np.abs((at + step / 2) % step - step / 2) for step in _STEPS], axis=0)
-    if np.mean(miss < 0.3) < 0.9:
-        return False
-    on_beats = max(np.mean(np.abs((at + 1) % beat - 1) < 0.3) for beat in (QUARTER, 3 * EIGHTH))
-    return bool(stated or (on_beats > 0.2 and _beats_stand_out(at)))
-
-
-def _beats_stand_out(at: Floats) -> bool:
-    """Steady playing at another tempo can fit a fine grid, but then it skips most beats."""
-    beats = np.round(at / QUARTER)
-    struck = np.unique(beats[np.abs(at - beats * QUARTER) < SIXTEENTH / 2])
-    return len(struck) >= 0.6 * len(np.unique(np.floor(at / QUARTER + 0.125)))
-
-
-def _lag(at: Floats) -> float | None:
-    """How many ticks the player lags behind the click; None if there was no click."""
-    for step in _STEPS[:5]:
-        gathered = np.exp(2j * np.pi * at / step).mean()
-        lag = float(np.angle(gathered)) * step / (2 * np.pi)
-        sure = abs(gathered) > _GATHERED and len(at) * abs(gathered) ** 2 > _BEYOND_CHANCE
-        if sure and abs(lag) < SIXTEENTH / 2 and _beats_stand_out(at - lag):
-            return lag
-    return None
-
-
-def _spread(at: Floats, tick_s: float) -> float:
-    """By how many ticks this player usually misses the click."""
-    miss = np.abs((at + SIXTEENTH / 2) % SIXTEENTH - SIXTEENTH / 2)
-    return float(max(1.5 * np.median(miss), _STEADIEST_S / tick_s))
-
-
-def _snapped(at: Floats, pulse: int, grids: dict[tuple[int, ...], float], spread: float) -> Ints:
-    """Give each pulse the simplest division that fits its onsets."""
-    steps = np.array([pulse // prod(grid) for grid in grids])
-    owner = np.floor((at + min(2.5 * spread, steps.min() * 0.75)) / pulse).astype(int)
-    owner -= owner.min()
-    snapped = np.round(at[:, None] / steps) * steps
-    costs = np.zeros((owner.max() + 1, len(steps)))
-    np.add.at(costs, owner, 3 * np.log1p(((snapped - at[:, None]) / spread) ** 2 / 5))
-    merged = (np.diff(snapped, axis=0) == 0) & (np.diff(at) > 3 * spread)[:, None]
-    np.add.at(costs, owner[1:], 3.0 * merged)
-    # A finer grid fits by chance more often, once for each onset.
-    costs += np.bincount(owner).clip(1, 4)[:, None] * np.log(pulse / steps)
-    costs -= np.log(list(grids.values()))
-    return np.maximum.accumulate(snapped[np.arange(len(at)), costs.argmin(1)[owner]].astype(int))
-
-
-def _bars(changes: dict[int, Meter], first: int, last: int) -> tuple[list[int], list[Meter]]:
-    """The bars that hold ticks `first` to `last`."""
+def count_by_file(passage: Passage, grid: FileGrid, hints: Hints) -> Timing | None:
+    """None if the user hears another tempo in the music than the file has."""
+    strokes = passage.strokes
+    quarter_s, at = grid.tick_s[strokes.first] * QUARTER, grid.onset[strokes.first]
+    changes = {0: hints.meter} if hints.meter else {0: _COMMON_TIME} | grid.stated
+    swing = hints.swing
+    if set(changes.values()) == {_COMMON_TIME} or swing is None:
+        votes = passage.ask(quarter_s=quarter_s)
+        if set(changes.values()) == {_COMMON_TIME} and not hints.meter:
+            changes = {0: _voted_meter(votes)}
+        swing = bool(np.exp(votes["swing"][:, 1]).mean() > 0.5) if swing is None else swing
     starts = sorted(changes)
-    lines, meters = [], []
-    for start, stop in zip(starts, [*starts[1:], None], strict=True):
-        meter, now = changes[start], round(start / SIXTEENTH) * SIXTEENTH
-        stop = None if stop is None else round(stop / SIXTEENTH) * SIXTEENTH
-        while now <= last and (stop is None or now < stop):
+    meters = [changes[starts[n]] for n in (np.searchsorted(starts, at + SIXTEENTH) - 1).clip(0)]
+    meter = max(dict.fromkeys(meters), key=meters.count)
+    beat_s = float(np.median(grid.tick_s)) * (hints.beat or meter.beat)
+    if hints.bpm and abs(np.log(hints.bpm * beat_s / 60)) > _OTHER_TEMPO:
+        return None
+
+    signatures = {each: Signature.of(each) for each in set(meters)}
+    swing = swing and all(signature.beat == QUARTER for signature in signatures.values())
+    size = np.array([float(signatures[each].size) for each in meters])
+    plain = np.array([signatures[each].plain for each in meters])
+    answers = passage.ask(plain, quarter_s * size, 2 * swing - 1)
+    in_time = passage.in_time(answers) | (grid.exact & on_exact_grid(at))
+    in_time[hints.bars_in(strokes.time_s)] = True
+    role = passage.roles(answers, in_time)
+    if grid.exact:
+        role[on_exact_grid(grid.onset)] = Role.MAIN
+    if swing:
+        grid = replace(grid, onset=unswung(grid.onset))
+    onset = _written(passage, grid, role == Role.MAIN, changes, hints)[passage.anchors(role)]
+    ticks = np.maximum.accumulate(np.minimum.reduceat(onset, strokes.first))
+    if len(changes) == 1:
+        first = _first_bar_line(ticks, in_time, signatures[meter], answers, grid, hints)
+        changes = {
+            min(first, first + (int(onset.min()) - first) // meter.length * meter.length): meter
+        }
+    changes = _as_told(changes, ticks, strokes.time_s, hints)
+    bars = _bars(changes, onset, grid.tick_s, swung=swing)
+    opinions = passage.opinions(answers, role, size)
+    rows = passage.rows
+    return Timing(onset[rows], grid.release[rows], bars, "file", grid.exact and not swing, opinions)
+
+
+def _voted_meter(votes: Answers) -> Meter:
+    chances = np.exp(votes["meter_and_tempo"]).reshape(len(votes["beat"]), len(METERS), -1).sum(2)
+    shares = dict(zip(METERS, chances.mean(axis=0), strict=True))
+    shares[_COMMON_TIME] = (shares[_COMMON_TIME] + shares[Meter(2, 4)] + 0.02) * np.exp(
+        _FOR_COMMON_TIME + _IN_A_SHORT_TAKE / len(chances)
+    )
+    return max(shares, key=shares.__getitem__)
+
+
+def _written(
+    passage: Passage, grid: FileGrid, main: Bools, changes: dict[int, Meter], hints: Hints
+) -> Ints:
+    """Round the main notes, hand by hand: one may play three against the other's two."""
+    beats = {meter.beat for meter in changes.values()}
+    pulse = beats.pop() if len(beats) == 1 else QUARTER
+    stroke, at = passage.strokes.of_note, grid.onset
+    spread, origin = EXACT_SPREAD, max(changes) % pulse
+    if not grid.exact:
+        at = (np.bincount(stroke, at) / np.bincount(stroke))[stroke]
+        spread = usual_miss(at[main], float(np.median(grid.tick_s)))
+    origin = round(origin / SIXTEENTH) * SIXTEENTH
+    onset = np.zeros(len(at), int)
+    for hand in np.unique(passage.notes.hand[main]):
+        own = main & (passage.notes.hand == hand)
+        moments, moment = np.unique(at[own], return_inverse=True)
+        onset[own] = origin + snapped(moments - origin, pulse, spread, hints.shortest)[moment]
+    return onset
+
+
+def _first_bar_line(
+    ticks: Ints,
+    in_time: Bools,
+    signature: Signature,
+    answers: Answers,
+    grid: FileGrid,
+    hints: Hints,
+) -> int:
+    """Some tick at which a bar starts. Many files begin with their upbeat at tick zero."""
+    length, beat = signature.printed.length, signature.beat
+    if hints.pickup is not None:
+        return round(int(ticks[0]) / SIXTEENTH) * SIXTEENTH - -hints.pickup % length
+    within, in_beat = signature.places(answers, None)
+    chances = np.exp(signature.beat_chances(answers)[:, :, None] + in_beat[:, None])
+    # A click is followed by its beats, but an export may start on any sixteenth.
+    shifts = np.arange(0, length, SIXTEENTH if grid.exact else min(beat, signature.printed.beat))
+    beats, places = np.divmod((ticks[in_time] - shifts[:, None]) % length, beat)
+    column = within.searchsorted(places).clip(0, len(within) - 1)
+    merit = np.log(chances[np.flatnonzero(in_time), beats, column] + 0.02).sum(axis=1)
+    if signature.printed in grid.stated.values():
+        # A player hears the click's first beats, and means them.
+        merit[0] += _FOR_ITS_BAR_LINES * in_time.sum() + _FOR_THEM_IN_ALL if grid.exact else np.inf
+    elif grid.stated:
+        merit[0] += _FOR_THEM_IN_ALL / 2
+    return int(shifts[merit.argmax()])
+
+
+def _as_told(
+    changes: dict[int, Meter], ticks: Ints, time_s: Floats, hints: Hints
+) -> dict[int, Meter]:
+    """Add the user's bar lines and meters. One near the start moves the bars before it too."""
+    meters = given_meters(time_s, replace(hints, meter=None))
+    for stroke in sorted({*hints.bars_in(time_s).tolist(), *meters}):
+        tick = round(ticks[stroke] / SIXTEENTH) * SIXTEENTH
+        old = changes[max((start for start in changes if start <= tick), default=min(changes))]
+        if stroke in meters:
+            changes = {start: meter for start, meter in changes.items() if start < tick}
+        if not stroke and stroke not in hints.bars_in(time_s):
+            tick = max(changes, default=tick)
+        elif len(changes) == 1 and tick - ticks[0] < 2 * old.length:
+            changes = {tick - 3 * old.length: old}
+        changes[tick] = meters.get(stroke, old)
+    return changes
+
+
+def _bars(
+    changes: dict[int, Meter], onset: Ints, tick_s: Floats, *, swung: bool
+) -> list[BarReading]:
+    """The bars from the first onset to the last, at the tempo that the file gives most of each."""
+    order = np.argsort(onset, kind="stable")
+    onset, tick_s = onset[order], tick_s[order]
+    starts = [round(start / SIXTEENTH) * SIXTEENTH for start in sorted(changes)]
+    bars = []
+    for key, now, stop in zip(sorted(changes), starts, [*starts[1:], None], strict=True):
+        meter = changes[key]
+        if key == min(changes) and now > onset[0]:
+            now += (int(onset[0]) - now) // meter.length * meter.length
+        while now <= onset[-1] and (stop is None or now < stop):
             length = meter.length if stop is None else min(meter.length, stop - now)
-            if now + length > first:
-                lines.append(now)
-                meters.append(meter.resized(length))
+            if now + length > onset[0]:
+                first, after = onset.searchsorted([now, now + length])
+                pace_s = float(np.median(tick_s[min(first, after - 1) : after]))
+                bars.append(BarReading(now, meter.resized(length), pace_s, swung=swung))
             now += length
-    return [*lines, lines[-1] + meters[-1].length], meters
+    if len(bars) > 2 and bars[0].meter.length < bars[1].meter.length == bars[2].meter.length:
+        # A pickup, as notation programs export it.
+        bars[0] = replace(bars[0], start=bars[1].start - bars[1].meter.length, meter=bars[1].meter)
+    return bars

@@ -1,106 +1,150 @@
 """Count beats and bars in playing that follows no click."""
 
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
 import numpy as np
 
-from hands2midi.arrays import Ints
-from hands2midi.notes import Notes
-from hands2midi.rhythm import periods
-from hands2midi.rhythm.barring import find_bars
-from hands2midi.rhythm.grids import PLACES, SIMPLE, TERNARY, Rhythms, allowed_grids
-from hands2midi.rhythm.meter import EIGHTH, QUARTER, Meter
-from hands2midi.rhythm.pulse import Path, follow
-from hands2midi.rhythm.strokes import Strokes
-from hands2midi.rhythm.timing import Counting, Timing, to_ticks
+from hands2midi.arrays import Bools, Floats, Ints
+from hands2midi.music_model.network import Answers
+from hands2midi.rhythm.clock import Clock
+from hands2midi.rhythm.hints import Hints
+from hands2midi.rhythm.lattice import Demands, Lattice, Path
+from hands2midi.rhythm.meter import QUARTER
+from hands2midi.rhythm.meter_changes import with_changes
+from hands2midi.rhythm.passage import Passage
+from hands2midi.rhythm.sections import Plan, Section, plan
+from hands2midi.rhythm.signatures import Signature
+from hands2midi.rhythm.taps import tapped_strokes
+from hands2midi.rhythm.timing import BarReading, Timing, to_ticks
 
-# The tempo range of one reading overlaps its neighbours', so these few cover all music.
-_FIRST_GUESSES = ((SIMPLE, (0.45, 0.65, 0.9, 1.2)), (TERNARY, (0.5, 0.75, 1.1)))
-_EXCERPTS, _EXCERPT = 3, 130
-_SURVEYED = 1500
-# Slower beats are followed by their parts.
-_LONGEST_PULSE_S, _LONGEST_TERNARY_S = 1.25, 1.5
-TOO_FEW_TO_TELL = 8
+_FOR_THE_LATTICE = ("step", "simple_place", "compound_place", "beat", "meter_and_tempo")
 
 
-def count_freely(notes: Notes, given: Counting) -> Timing:
-    """Read the rhythm of notes that are sorted by onset."""
-    strokes = Strokes.of(notes)
-    grouping = None
-    if len(strokes) >= TOO_FEW_TO_TELL and not (given.meter and given.bpm):
-        surveyed = Strokes.of(notes[strokes.of_note < _SURVEYED])
-        grouping = periods.group(surveyed, _first_reading(surveyed))
-    meter, beat_s = _meter_and_beat(strokes, grouping, given)
-    pulse = meter.beat
-    while pulse > EIGHTH // 2 and pulse * beat_s / meter.beat > _longest_s(pulse):
-        pulse //= 2 if pulse % 9 else 3
-    grids = allowed_grids(pulse, given.shortest)
-    pulse_s = beat_s * pulse / meter.beat
-    if grouping and (running := grouping.division(pulse_s)) in grids:
-        grids[running] = max(grids[running], 1)
-    first = None if given.pickup is None else -given.pickup % meter.length
-    path = follow(
-        strokes.time_s,
-        strokes.accent,
-        Rhythms.on(grids),
-        pulse_s,
-        first=None if first is None else first % pulse * PLACES // pulse,
+@dataclass(frozen=True, slots=True)
+class _Reading:
+    """The model's answers under a plan, and each stroke's tick."""
+
+    answers: Answers
+    in_time: Bools
+    ticks: Ints
+    bars: list[BarReading]
+
+
+def count_freely(passage: Passage, hints: Hints) -> Timing:
+    """Ask the model for meter and tempo, and then, told those, for each stroke's place."""
+    time_s = passage.strokes.time_s
+    votes = passage.ask(swing=0 if hints.swing is None else 2 * hints.swing - 1)
+    planned = plan(votes, time_s, hints)
+    read = _read(passage, planned, votes, hints)
+    counted = read.ticks - read.bars[0].start
+    sections = [
+        s for old in planned.sections for s in with_changes(old, votes, counted, read.in_time)
+    ]
+    if sections != planned.sections:
+        planned = replace(planned, sections=sections)
+        read = _read(passage, planned, votes, hints)
+
+    role = passage.roles(read.answers, read.in_time)
+    onset = read.ticks[passage.strokes.of_note][passage.anchors(role)]
+    known = time_s[read.in_time], read.ticks[read.in_time]
+    bars = _at_measured_pace(read.bars, *known)
+    release = to_ticks(passage.notes.offset, *known, bars[-1].tick_s)
+    sizes = planned.each([float(section.signature.size) for section in planned.sections])
+    opinions = passage.opinions(read.answers, role, sizes)
+    return Timing(onset[passage.rows], release[passage.rows], bars, "playing", opinions=opinions)
+
+
+def _read(passage: Passage, planned: Plan, votes: Answers, hints: Hints) -> _Reading:
+    time_s = passage.strokes.time_s
+    swung = [_is_swung(votes, section, hints) for section in planned.sections]
+    answers = passage.ask(
+        planned.each([section.signature.plain for section in planned.sections]),
+        planned.quarter_s,
+        planned.each([2 * swings - 1 for swings in swung]),
     )
-    ticks = path.places * pulse // PLACES
-    ticks, bar_starts = find_bars(strokes, ticks, meter, pulse, first=first)
-    tick_s = float(np.median(path.pulse_s)) / pulse
-    if (moved := np.diff(ticks) > 0).sum() > 4:
-        ends = np.flatnonzero(np.append(True, moved))
-        reach = min(8, len(ends) - 1)
-        spans = [x[ends[reach:]] - x[ends[:-reach]] for x in (strokes.time_s, ticks)]
-        tick_s = float(np.median(spans[0] / spans[1]))
-    release = to_ticks(notes.offset, strokes.time_s, ticks, tick_s)
-    lines = np.append(bar_starts, bar_starts[-1] + meter.length)
-    meters = [meter.resized(length) for length in np.diff(lines).tolist()]
-    return Timing(ticks[strokes.of_note], release, lines, meters, meter, tick_s, "playing")
+    in_time = passage.in_time(answers)
+    in_time[[section.start for section in planned.sections[1:]]] = True
+    in_time[hints.bars_in(time_s)] = True
+    # Every section has a stroke in time, if only its last.
+    for section in planned.sections:
+        in_time[section.stop - 1] |= not in_time[section.start : section.stop].any()
+    ticks, bars = np.zeros(len(time_s), int), list[BarReading]()
+    for section, swings in zip(planned.sections, swung, strict=True):
+        # A section is read up to the first stroke of the next, whose bar line closes it.
+        kept = section.start + np.flatnonzero(in_time[section.start : section.stop + 1])
+        path = _followed(kept, section, answers, time_s, planned, hints)
+        ticks[kept] = ticks[section.start] + np.cumsum(path.step)
+        own = _bars(
+            path, ticks[kept], section.signature, planned, kept, closed=section.stop in kept
+        )
+        bars += [replace(bar, swung=swings) for bar in own]
+    return _Reading(answers, in_time, ticks, bars)
 
 
-def _longest_s(pulse: int) -> float:
-    return _LONGEST_PULSE_S if pulse % 9 else _LONGEST_TERNARY_S
+def _is_swung(votes: Answers, section: Section, hints: Hints) -> bool:
+    if section.signature.beat != QUARTER:
+        return False
+    if hints.swing is not None:
+        return hints.swing
+    return bool(np.exp(votes["swing"][section.start : section.stop, 1]).mean() > 0.5)
 
 
-def _meter_and_beat(
-    strokes: Strokes, grouping: periods.Grouping | None, given: Counting
-) -> tuple[Meter, float]:
-    if given.meter and given.bpm:
-        return given.meter, 60 / given.bpm * given.meter.beat / (given.beat or given.meter.beat)
-    if grouping is None:
-        meter = given.meter or Meter(4, 4)
-        gap_s = float(np.median(np.diff(strokes.time_s))) if len(strokes) > 1 else 0.5
-        beat_s = gap_s * 2.0 ** round(np.log2(periods.EASY_BEAT_S / gap_s))
-        return _at_given_tempo(meter, beat_s, given)
-    if given.meter:
-        return given.meter, periods.beat_under(given.meter, grouping)
-    return _at_given_tempo(*periods.choose_meter(grouping), given)
+def _followed(
+    kept: Ints, section: Section, answers: Answers, time_s: Floats, planned: Plan, hints: Hints
+) -> Path:
+    signature = section.signature
+    starting = np.isin(kept, [*hints.bars_in(time_s), section.start or -1, section.stop])
+    fixed = dict.fromkeys(np.flatnonzero(starting).tolist(), 0)
+    if hints.pickup is not None and not section.start:
+        fixed.setdefault(0, -hints.pickup % signature.printed.length)
+    on_beats = np.flatnonzero(np.isin(kept, tapped_strokes(time_s, hints.taps_s)))
+    demands = Demands(
+        fixed=fixed, on_beats=tuple(on_beats), whole=section.given, shortest=hints.shortest
+    )
+    tick_s = planned.quarter_s[kept] / QUARTER / float(signature.size)
+    own = {name: answers[name][kept] for name in _FOR_THE_LATTICE}
+    return Lattice(own, Clock.expected(time_s[kept], tick_s), signature, demands).best()
 
 
-def _at_given_tempo(meter: Meter, beat_s: float, given: Counting) -> tuple[Meter, float]:
-    """Rename a meter so that the user's beat is its beat."""
-    if given.meter:
-        return meter, beat_s
-    given_s = 60 / given.bpm if given.bpm else beat_s
-    beat = given.beat or meter.beat
-    if given.beat is None and meter.compound and given_s < 0.55 * beat_s:
-        beat = QUARTER
-    if meter.compound and beat % 9:
-        in_thirds = given_s < 0.55 * beat_s
-        meter = Meter(3 if in_thirds or meter.count == 9 else 4, 4 * QUARTER // beat)
-    elif not meter.compound and not beat % 9:
-        meter = Meter(6, 8)
-    return meter, given_s * (meter.beat / beat if given.bpm else 1)
+def _bars(
+    path: Path, ticks: Ints, signature: Signature, planned: Plan, kept: Ints, *, closed: bool
+) -> list[BarReading]:
+    """The bars along a path. If it is `closed`, its last stroke starts the next section."""
+    meter, struck = signature.printed, np.unique(ticks - path.place)
+    ends = [*struck[1:].tolist(), *([] if closed else [int(struck[-1]) + meter.length])]
+    lines = [
+        n for a, b in zip(struck.tolist(), ends, strict=False) for n in range(a, b, meter.length)
+    ]
+    lines = [*lines, ends[-1]] if ends else []
+    # One beat too many makes a long bar, not a bar of its own.
+    lone = {
+        start
+        for before, start, stop in zip(lines, lines[1:], lines[2:], strict=False)
+        if 2 * (stop - start) < meter.length == start - before
+        and not path.place[ticks == start].any()
+    } - set(ticks[path.cut].tolist())
+    bars = []
+    for start, stop in pairwise(line for line in lines if line not in lone):
+        first, after = ticks.searchsorted([start, stop])
+        within = slice(min(first, after - 1), after)
+        tick_s = planned.quarter_s[kept[within]].mean() / QUARTER / float(signature.size)
+        doubts = path.belief[within], planned.support[kept[within]], path.slips[within]
+        bars.append(BarReading(start, meter.resized(stop - start), tick_s, _confidence(*doubts)))
+    return bars
 
 
-def _first_reading(strokes: Strokes) -> Path:
-    """Try each guess on a few excerpts, and read everything by the best."""
-    starts: Ints = np.linspace(0, len(strokes) - _EXCERPT, _EXCERPTS).astype(int)
-    parts = [slice(start, start + _EXCERPT) for start in starts]
-    parts = parts if len(strokes) > _EXCERPTS * _EXCERPT else [slice(None)]
-    sample = np.concatenate([np.arange(len(strokes))[part] for part in parts])
-    gaps_s = np.diff(strokes.time_s, prepend=strokes.time_s[0])[sample]
-    time_s, accent = np.cumsum(gaps_s), strokes.accent
-    guesses = [(Rhythms.on(grids), s) for grids, lengths_s in _FIRST_GUESSES for s in lengths_s]
-    best = max(guesses, key=lambda guess: follow(time_s, accent[sample], *guess).log_likelihood)
-    return follow(strokes.time_s, accent, *best)
+def _confidence(belief: Floats, support: Floats, slips: Bools) -> float:
+    return float(belief.mean() * np.sqrt(support.mean()) * (1 - 0.5 * slips.any()))
+
+
+def _at_measured_pace(bars: list[BarReading], time_s: Floats, ticks: Ints) -> list[BarReading]:
+    """Give each bar the tempo at which it was played, where its strokes tell."""
+    known, first = np.unique(ticks, return_index=True)
+    lines = np.array([*(bar.start for bar in bars), bars[-1].start + bars[-1].meter.length])
+    lines = lines.clip(known[0], known[-1])
+    spans_s = np.diff(np.interp(lines, known, time_s[first]))
+    return [
+        replace(bar, tick_s=span_s / span) if span else bar
+        for bar, span, span_s in zip(bars, np.diff(lines).tolist(), spans_s.tolist(), strict=True)
+    ]

@@ -6,16 +6,16 @@ from typing import Self
 
 from hands2midi.errors import InputError
 
-# Every value down to a 128th, and its triplet, is a whole number of ticks.
-QUARTER = 96
+# Every value down to a 128th is a whole number of ticks, in tuplets of 3, 5 and 7 too.
+QUARTER = 32 * 3 * 5 * 7
 WHOLE, HALF, EIGHTH, SIXTEENTH = 4 * QUARTER, 2 * QUARTER, QUARTER // 2, QUARTER // 4
 FINEST = WHOLE // 128
 # The finest step of an onset: a triplet 64th.
-FINEST_STEP = 4
+FINEST_STEP = QUARTER // 24
 
 _FRACTION = re.compile(r"\s*([0-9]{1,2})\s*/\s*(1|2|4|8|16|32|64)\s*")
 _NAMES = {WHOLE: "whole", HALF: "half", QUARTER: "quarter", EIGHTH: "eighth", SIXTEENTH: "16th"}
-VALUE_NAMES = _NAMES | {2 * WHOLE: "breve", 12: "32nd", 6: "64th", FINEST: "128th"}
+VALUE_NAMES = _NAMES | {2 * WHOLE: "breve", 4 * FINEST: "32nd", 2 * FINEST: "64th", FINEST: "128th"}
 
 
 def parse_value(text: str, *, option: str) -> int:

@@ -1,44 +1,92 @@
-"""The link between performed and notated time, and what the user may settle about it."""
+"""The link between performed and notated time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
 from hands2midi.arrays import Floats, Ints
 from hands2midi.rhythm.meter import Meter
+from hands2midi.rhythm.opinions import Opinions
+
+# A bar below this confidence deserves a second look.
+DOUBTFUL_BELOW = 0.5
 
 
 @dataclass(frozen=True, slots=True)
-class Counting:
-    """What is known beforehand. Lengths are in ticks; `bpm` counts `beat`, or the meter's own."""
+class BarReading:
+    """One bar. `confidence` is the chance that its notes stand where they should."""
 
-    bpm: float | None = None
-    beat: int | None = None
-    meter: Meter | None = None
-    pickup: int | None = None
-    shortest: int | None = None
+    start: int
+    meter: Meter
+    tick_s: float
+    confidence: float = 1.0
+    swung: bool = False
+    piece: int = 0
 
 
 @dataclass(frozen=True, slots=True)
 class Timing:
-    """Each note's written onset, and the bars. `bar_lines` includes the end of the last bar.
+    """Each note's written onset, and the bars. The first bar starts early if it is a pickup.
 
-    The first bar starts before tick 0 if it is a pickup. `release` is where each key came up, in
-    unrounded ticks. `exact` timing comes from a notation program, and its lengths are meant.
+    `release` is where each key came up, in unrounded ticks. `exact` timing comes from a notation
+    program or a drawing: its lengths are meant. A drawing alone has no `opinions`.
     """
 
     onset: Ints
     release: Floats
-    bar_lines: Ints
-    meters: list[Meter]
-    meter: Meter
-    tick_s: float
+    bars: list[BarReading]
     source: str
     exact: bool = False
+    opinions: Opinions | None = None
+    # The start of every bar, and the end of the last.
+    bar_lines: Ints = field(init=False)
+
+    def __post_init__(self) -> None:
+        end = self.bars[-1].start + self.bars[-1].meter.length
+        object.__setattr__(self, "bar_lines", np.array([*(bar.start for bar in self.bars), end]))
+
+    @classmethod
+    def joined(cls, pieces: list[Self]) -> Self:
+        """Lay pieces end to end."""
+        shifts, bars = [], list[BarReading]()
+        for number, piece in enumerate(pieces):
+            shift = bars[-1].start + bars[-1].meter.length - piece.bars[0].start if bars else 0
+            shifts.append(shift)
+            bars += [replace(bar, start=bar.start + shift, piece=number) for bar in piece.bars]
+        moved = list(zip(pieces, shifts, strict=True))
+        sources = {piece.source for piece in pieces}
+        return cls(
+            np.concatenate([piece.onset + shift for piece, shift in moved]),
+            np.concatenate([piece.release + shift for piece, shift in moved]),
+            bars,
+            sources.pop() if len(sources) == 1 else "playing",
+            all(piece.exact for piece in pieces),
+            np.concatenate([piece.opinions for piece in pieces if piece.opinions is not None]),
+        )
+
+    @property
+    def meter(self) -> Meter:
+        """The meter of most bars."""
+        meters = [bar.meter for bar in self.bars]
+        return max(dict.fromkeys(meters), key=meters.count)
+
+    @property
+    def tick_s(self) -> float:
+        return float(np.median([bar.tick_s for bar in self.bars]))
+
+    @property
+    def confidence(self) -> Floats:
+        """That of each note's bar."""
+        return np.array([bar.confidence for bar in self.bars])[self.bar_of(self.onset)]
 
     def bar_of(self, ticks: Ints) -> Ints:
         found = np.searchsorted(self.bar_lines, ticks, side="right") - 1
-        return np.asarray(found.clip(0, len(self.meters) - 1))
+        return np.asarray(found.clip(0, len(self.bars) - 1))
+
+    def place_of(self, ticks: Ints) -> Ints:
+        """How far into its bar each tick lies."""
+        return np.asarray(ticks - self.bar_lines[self.bar_of(ticks)])
 
 
 def to_ticks(time_s: Floats, known_s: Floats, known_ticks: Floats | Ints, tick_s: float) -> Floats:

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from hands2midi.arrays import Floats
-from hands2midi.attribution.features import CHORD_S
+from hands2midi.music_model.strokes import CHORD_S
 from hands2midi.notes import RIGHT, Notes
 from hands2midi.vision.keyboard.geometry import BLACK_HEIGHT, KEY_DEPTH, is_black
 

@@ -6,19 +6,21 @@ from pathlib import Path
 from typing import Any
 
 import hands2midi
-from hands2midi.engraving.formats import SCORE_SUFFIXES
+from hands2midi.engraving.formats import SCORE_SUFFIXES, score_files
 from hands2midi.errors import InputError
 from hands2midi.media.files import replacing, write_bytes
 from hands2midi.media.tables import notes_csv
 from hands2midi.media.text import write_json
 from hands2midi.media.video import Video
 from hands2midi.midi.layouts import Layout, split_midi
-from hands2midi.notes import Notes
+from hands2midi.notation.edits import edits_json
 from hands2midi.progress import Progress
 from hands2midi.rendering.overlay import write_overlay
 from hands2midi.studio.drawing import checked, layer_files
+from hands2midi.studio.reading import Reader, page_columns
 from hands2midi.studio.take import Take, columns
 from hands2midi.studio.uploads import Shelf
+from hands2midi.studio.wording import for_the_page
 from hands2midi.vision.keyboard.rig import write_rig
 from hands2midi.workflows.sketch import SKETCH_SUFFIXES
 from hands2midi.workflows.tab.files import TAB_SUFFIXES
@@ -26,8 +28,9 @@ from hands2midi.workflows.tab.files import TAB_SUFFIXES
 FORMATS = {
     "split": (".mid", ".csv", ".mp4", ".json"),
     "corrections": (".csv",),
+    "edits": (".json",),
     "rig": (".json",),
-    "score": (*SCORE_SUFFIXES, ".mid"),
+    "score": (*SCORE_SUFFIXES, ".mid", ".csv"),
     "finger": (*SCORE_SUFFIXES, ".csv"),
     "tab": TAB_SUFFIXES,
     "animate": (".mp4", ".gif"),
@@ -38,7 +41,7 @@ FORMATS = {
 # The only options that the page may set. None of them names a file.
 _SPLIT = {"engine": str, "method": str, "offset_s": float, "transpose": int}
 _NOTATION = {"title": str, "composer": str, "bpm": float, "meter": str, "key": str, "pickup": str}
-_NOTATION |= {"fingers": str, "paper": str, "chords": bool, "large_print": bool}
+_NOTATION |= {"fingers": str, "paper": str, "chords": bool, "large_print": bool, "ornaments": str}
 _SKETCH = {"length_ms": float, "lowest": float, "highest": float, "divisions": int, "frame": str}
 _PROFILES = ("child", "small", "medium", "large")
 
@@ -50,9 +53,15 @@ def _options(asked: dict[str, Any], kinds: dict[str, Any]) -> dict[str, Any]:
         raise InputError(f"An option is not a number: {error}.") from error
 
 
+def _profile(asked: dict[str, Any]) -> str:
+    if (profile := asked.get("profile", "medium")) not in _PROFILES:
+        raise InputError("Choose one of the hand sizes in the list.")
+    return str(profile)
+
+
 def _said(result: hands2midi.Result) -> dict[str, Any]:
     lines = [line for line in result.summary().splitlines() if not line.startswith("Wrote ")]
-    return {"remarks": lines, "warnings": result.warnings}
+    return {"remarks": for_the_page(lines), "warnings": for_the_page(result.warnings)}
 
 
 class Desk:
@@ -61,8 +70,10 @@ class Desk:
     def __init__(self, shelf: Shelf) -> None:
         self.shelf = shelf
         self.opened: Take | None = None
+        self._reader = Reader()
         self.actions: dict[str, Callable[[dict[str, Any], Progress], dict[str, Any]]] = {
             "split": self._split,
+            "read": self._read,
             "engrave": self._engrave,
             "sketch": self._sketch,
             "export": self._export,
@@ -83,18 +94,40 @@ class Desk:
         self.opened = take
         return _said(take.split) | {"take": take.document()}
 
+    def _read(self, asked: dict[str, Any], progress: Progress) -> dict[str, Any]:
+        """The piano score's notes and bars, without a drawing."""
+        take = self.take
+        page = self._reader.page(take, take.source, self._notation(asked))
+        return {"notes": page_columns(page, take.source)}
+
     def _engrave(self, asked: dict[str, Any], progress: Progress) -> dict[str, Any]:
         """The notes come in the order of the numbers that the drawing gives them."""
-        path = self.shelf.new_download("score.svg")[1]
-        kind = {"piano": "score", "fingered": "finger"}.get(str(asked.get("show")), "tab")
-        result = self._write(kind, path, asked, progress)
-        notes: Notes = result.notes
-        svg = path.read_text(encoding="utf-8")
-        path.unlink()
-        return _said(result) | {
-            "svg": svg,
-            "notes": columns(notes[notes.string > 0] if kind == "tab" else notes),
-        }
+        if asked.get("show") not in ("piano", "fingered"):
+            path = self.shelf.new_download("score.svg")[1]
+            result = self._write("tab", path, asked, progress)
+            svg = path.read_text(encoding="utf-8")
+            path.unlink()
+            return _said(result) | {
+                "svg": svg,
+                "notes": columns(result.notes[result.notes.string > 0]),
+            }
+        take, notation = self.take, self._notation(asked)
+        source, rolled, warnings = take.source, set[int](), list[str]()
+        if asked["show"] == "fingered":
+            found = hands2midi.finger(source, profile=_profile(asked))
+            source, warnings = replace(source, notes=found.notes), list(found.warnings)
+            rolled = {
+                row for hard in found.difficulties if hard.remedy == "roll" for row in hard.rows
+            }
+        page = self._reader.page(take, source, notation, rolled)
+        said = hands2midi.Result(remarks=tuple(page.remarks), warnings=(*warnings, *page.warnings))
+        svg = score_files(page.score, notation, [".svg"])[".svg"].decode()
+        return _said(said) | {"svg": svg, "notes": page_columns(page, source)}
+
+    def _notation(self, asked: dict[str, Any]) -> hands2midi.Notation:
+        edits = self.take.edits_file if self.take.edits else None
+        swing = {"swung": True, "straight": False}.get(str(asked.get("swing")))
+        return hands2midi.Notation(edits=edits, swing=swing, **_options(asked, _NOTATION))
 
     def _sketch(self, asked: dict[str, Any], progress: Progress) -> dict[str, Any]:
         result = self._drawn(asked, [])
@@ -119,15 +152,18 @@ class Desk:
             if kind == "sketch"
             else self._write(kind, path, asked, progress)
         )
-        return {"download": key, "name": path.name, "warnings": result.warnings if result else ()}
+        return {
+            "download": key,
+            "name": path.name,
+            "warnings": for_the_page(result.warnings if result else ()),
+        }
 
     def _write(self, kind: str, path: Path, asked: dict[str, Any], progress: Progress) -> Any:
-        take, notation = self.take, hands2midi.Notation(**_options(asked, _NOTATION))
-        if (profile := asked.get("profile", "medium")) not in _PROFILES:
-            raise InputError("Choose one of the hand sizes in the list.")
+        take, notation = self.take, self._notation(asked)
+        profile = _profile(asked)
         show = str(asked.get("show", "piano"))
         fretted = None if show in ("piano", "fingered") else show
-        part = _options(asked, {"hand": str}) | {"profile": profile}
+        part: dict[str, Any] = _options(asked, {"hand": str}) | {"profile": profile}
         source = take.source
         match kind:
             case "score":
@@ -150,6 +186,8 @@ class Desk:
                 return hands2midi.tempo(_needed(take.recording, "a recording"), outputs=path)
             case "rig":
                 return write_rig(path, _needed(take.split.calibration, "a video"))
+            case "edits":
+                return write_bytes(path, edits_json(take.edits))
             case "corrections":
                 return write_bytes(path, take.corrections_csv())
         return _write_split(take, path, str(asked.get("layout", "tracks")), progress)

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 from hands2midi.errors import Hands2MidiError
 from hands2midi.progress import Progress
+from hands2midi.studio.wording import for_the_page
 
 Work: TypeAlias = Callable[[Progress], dict[str, Any]]
 _KEPT = 20
@@ -60,7 +61,7 @@ class Jobs:
             except _CancelledError:
                 pass
             except Hands2MidiError as error:
-                job.error = str(error)
+                job.error = " ".join(for_the_page([str(error)])) or str(error)
             except Exception as error:  # The page must hear of a bug too, or it waits for ever.
                 logging.getLogger(__name__).exception("A job failed")
                 job.error = f"This is a fault in hands2midi: {error!r}. The terminal says more."

@@ -21,7 +21,9 @@ from hands2midi.media.text import write_json
 from hands2midi.studio.actions import FORMATS, Desk
 from hands2midi.studio.drawing import checked, imported, read_drawing
 from hands2midi.studio.jobs import Jobs
+from hands2midi.studio.take import Take
 from hands2midi.studio.uploads import MOST_UPLOAD_BYTES
+from hands2midi.vision.keyboard.geometry import MIDDLE_C
 
 _MOST_FORM_BYTES, _MOST_IMAGE_BYTES = 64 * 2**20, 256 * 2**20
 
@@ -100,10 +102,21 @@ class _Routes:
             raise HTTPException(404)
         return FileResponse(path, filename=path.name, media_type="application/octet-stream")
 
-    async def correct(self, request: Request) -> Response:
+    async def _about_the_take(self, request: Request) -> tuple[dict[str, Any], Take]:
         asked, take = await _form(request), self._desk.take
         if asked.get("take") != take.id:
             raise InputError("Another take has been opened since. Load the page again.")
+        return asked, take
+
+    async def edit(self, request: Request) -> Response:
+        asked, take = await self._about_the_take(request)
+        if not isinstance(entries := asked.get("edits"), list):
+            raise InputError("The request has no list of edits. Load the page again.")
+        await run_in_threadpool(take.edit, entries)
+        return _json(None)
+
+    async def correct(self, request: Request) -> Response:
+        asked, take = await self._about_the_take(request)
         try:
             rows = [(int(row), str(hand), int(finger)) for row, hand, finger in asked["rows"]]
         except (KeyError, TypeError, ValueError, OverflowError) as error:
@@ -115,7 +128,17 @@ class _Routes:
         take, time_s = self._desk.take, request.path_params["time_s"]
         if take.screen is None or not math.isfinite(time_s):
             raise HTTPException(404)
-        return Response(take.screen.jpeg(time_s, take.notes), media_type="image/jpeg")
+        view, pitch = (request.query_params.get(name, "") for name in ("view", "pitch"))
+        pitch_number = int(pitch) if pitch in map(str, range(128)) else MIDDLE_C
+        picture = take.screen.jpeg(time_s, take.notes, view, pitch_number)
+        return Response(picture, media_type="image/jpeg")
+
+    def sound(self, request: Request) -> Response:
+        if (sound := self._desk.take.sound) is None or request.path_params["part"] > 10**5:
+            raise HTTPException(404)
+        return Response(
+            sound.samples(request.path_params["part"]), media_type="application/octet-stream"
+        )
 
     async def drawing(self, request: Request) -> Response:
         if request.method == "PUT":
@@ -146,6 +169,8 @@ def application(desk: Desk, jobs: Jobs, token: str) -> Starlette:
         Route("/jobs/{id}", own.job, methods=["GET", "DELETE"]),
         Route("/downloads/{id}", own.download),
         Route("/corrections", own.correct, methods=["PUT"]),
+        Route("/edits", own.edit, methods=["PUT"]),
+        Route("/sound/{part:int}", own.sound),
         Route("/frames/{time_s:float}", own.frame),
         Route("/drawing", own.drawing, methods=["GET", "PUT"]),
         Route("/ink", own.ink, methods=["POST"]),

@@ -8,17 +8,23 @@ from typing import Any
 import numpy as np
 
 import hands2midi
-from hands2midi.arrays import Bools
+from hands2midi.arrays import Bools, Floats, Ints
 from hands2midi.attribution.corrections import corrected, on_notes
 from hands2midi.errors import InputError
 from hands2midi.media.files import make_folder, write_bytes
 from hands2midi.media.tables import notes_csv, read_notes_csv
 from hands2midi.media.video import Video
+from hands2midi.notation.edits import edits_json, parse_edit, read_entries
 from hands2midi.notes import LEFT, NO_HAND, RIGHT, Notes
 from hands2midi.progress import Progress
+from hands2midi.smoothing import runs
 from hands2midi.sources import Source, read_any
 from hands2midi.studio.screen import Screen
+from hands2midi.studio.sound import Sound
 from hands2midi.studio.uploads import Shelf, plain_name
+
+# How far a correction can move its neighbours, and the notes that are read with them as context.
+_REACH_S, _CONTEXT = 12.0, 100
 
 
 def columns(notes: Notes) -> dict[str, list[Any]]:
@@ -36,8 +42,17 @@ def _as_csv(fixed: Notes) -> bytes:
     return notes_csv(fixed[_is_given(fixed)].with_columns(confidence=np.nan, stage=""))
 
 
+def _stretches(onset_s: Floats, rows: Ints) -> list[tuple[int, int]]:
+    """The start and stop of each run of notes within reach of one of these rows."""
+    edges = np.zeros(len(onset_s) + 1, int)
+    np.add.at(edges, onset_s.searchsorted(onset_s[rows] - _REACH_S), 1)
+    np.add.at(edges, onset_s.searchsorted(onset_s[rows] + _REACH_S, side="right"), -1)
+    within = np.cumsum(edges[:-1]) > 0
+    return [(start, stop) for start, stop in runs(within.astype(int)) if within[start]]
+
+
 class Take:
-    """Splits the files, and finds any corrections that were made to the same notes before."""
+    """Splits the files, and finds any corrections and edits made to the same notes before."""
 
     def __init__(
         self,
@@ -62,20 +77,34 @@ class Take:
         self.corrections_file = saved or folder / plain_name(f"{self.name[:30]}-{self.id}.csv")
         self._lock = threading.Lock()
         rows = read_notes_csv(saved) if saved else self._played[:0]
+        self.notes, self._fixed = self.split.notes, corrected(self._played, None)
         self._follow(corrected(self._played, rows[on_notes(self._played, rows)]))
-        progress("Counting bars", 0.5)
-        self._bars = hands2midi.score(self.source).bar
+        make_folder(folder := shelf.folder / "edits")
+        saved = next(folder.glob(f"*-{self.id}.json"), None)
+        self.edits_file = saved or folder / self.corrections_file.with_suffix(".json").name
+        self.edits = read_entries(saved) if saved else []
         tracks = self.split.tracks
         self.screen = Screen(Video(recording), tracks) if recording and tracks else None
+        self.sound = Sound.of(recording, self.split.sync)
 
     def _follow(self, fixed: Notes) -> None:
-        given = fixed[_is_given(fixed)]
-        method = self.options.get("method", "fused")
-        tracks = self.split.tracks
-        self.notes = hands2midi.attribute(
-            self._played, tracks, method=method, corrections=given, keep_hands=tracks is None
-        )
-        self._fixed = fixed
+        """Attribute again the stretches within reach of a correction that has changed."""
+        played, tracks = self._played, self.split.tracks
+        changed = (fixed.hand != self._fixed.hand) | (fixed.finger != self._fixed.finger)
+        names = ("hand", "finger", "confidence", "finger_confidence", "stage")
+        columns = {name: getattr(self.notes, name).tolist() for name in names}
+        for start, stop in _stretches(played.onset, np.flatnonzero(changed)):
+            rows = slice(max(start - _CONTEXT, 0), stop + _CONTEXT)
+            told = hands2midi.attribute(
+                played[rows],
+                tracks,
+                method=self.options.get("method", "fused"),
+                corrections=fixed[rows],
+                keep_hands=tracks is None,
+            )[start - rows.start : stop - rows.start]
+            for name, column in columns.items():
+                column[start:stop] = getattr(told, name).tolist()
+        self.notes, self._fixed = self.notes.with_columns(**columns), fixed
 
     @property
     def source(self) -> Source:
@@ -94,6 +123,14 @@ class Take:
             write_bytes(self.corrections_file, _as_csv(fixed))
             self._follow(fixed)
 
+    def edit(self, entries: list[Any]) -> None:
+        """Replace all edits of the score by these, and save them."""
+        for entry in entries:
+            parse_edit(entry)
+        with self._lock:
+            write_bytes(self.edits_file, edits_json(entries))
+            self.edits = entries
+
     def corrections_csv(self) -> bytes:
         """The file that `--corrections` takes."""
         return _as_csv(self._fixed)
@@ -107,7 +144,10 @@ class Take:
             "name": self.name,
             "video": self.screen is not None,
             "recording": self.recording is not None,
-            "notes": columns(self.notes) | {"bar": self._bars.tolist()},
+            "notes": columns(self.notes),
+            "sound": self.sound is not None,
+            "edits": self.edits,
+            "editsFile": str(self.edits_file),
             "corrections": list(zip(*(column.tolist() for column in own), strict=True)),
             "correctionsFile": str(self.corrections_file),
         }

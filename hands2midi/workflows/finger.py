@@ -17,7 +17,7 @@ from hands2midi.notes import Notes
 from hands2midi.results import Result, counted
 from hands2midi.sources import NotesSource, Side, Source
 from hands2midi.workflows.editions import suggested
-from hands2midi.workflows.score import describe, piano_score, too_low
+from hands2midi.workflows.score.drafting import piano_score
 from hands2midi.workflows.split.result import HAND_NAMES
 
 
@@ -55,10 +55,10 @@ def finger(
         files |= suggested(source.printed, source, notation).files(wanted)
     if suffixes := wanted - set(files):
         rolled = {row for passage in hard if passage.remedy == "roll" for row in passage.rows}
-        written, timing = piano_score(source, notation, rolled=rolled)
-        files |= score_files(written, notation, suffixes)
-        warnings += [*too_low(source), *text_warnings(written, suffixes)]
-        remarks += describe(written, timing, notation)
+        page = piano_score(source, notation, rolled=rolled)
+        files |= score_files(page.score, notation, suffixes)
+        warnings += [*page.warnings, *text_warnings(page.score, suffixes)]
+        remarks += page.remarks
     write_all({path: files[path.suffix.lower()] for path in paths})
     return Fingering(
         notes=source.notes,

@@ -29,7 +29,7 @@ from hands2midi.notation.microtones import microtonal_score
 from hands2midi.notation.options import Notation
 from hands2midi.rendering.plots import piano_roll
 from hands2midi.results import Result, counted
-from hands2midi.workflows.score import titled
+from hands2midi.workflows.score.drafting import titled
 
 SKETCH_SUFFIXES = (".txt", *MIDI_SUFFIXES, *PAGE_SUFFIXES, ".wav", ".png", ".csv")
 # Each layer in work takes about eight bytes for a pixel.

@@ -25,7 +25,9 @@ def test_a_long_take_is_judged_alike_all_along():
 
 
 def test_unsure_notes_go_to_the_excluded_channel_on_request(tmp_path):
-    midi = save_midi(improvise(4, (-1, 1), (0, 1)), tmp_path / "a.mid")
+    played = improvise(4, (-1, 1), (0, 1))
+    single = np.unique([played.onset.round(1), played.pitch], axis=1, return_index=True)[1]
+    midi = save_midi(played[np.sort(single)], tmp_path / "a.mid")
 
     notes = hands2midi.split(midi, outputs=tmp_path / "b.mid", min_confidence=0.9).notes
 

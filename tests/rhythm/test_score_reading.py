@@ -17,34 +17,10 @@ from scores import (
     pitch_of,
     written,
 )
+from tunes import JIG, MARCH, STUDY, WALTZ
 
 import hands2midi
 from hands2midi import InputError, Notation, Notes
-
-STUDY = written(
-    "G4:1 A4:1/2 B4 C5:3/2 B4:1/2 | A4:1/3 B4 C5 D5:2 F#5:1 | G5:3 D5:2 C5:1/4 B4 A4 G4 F#4:1 r |"
-    "B4:3/4 C5:1/4 D5:1/2 B4:1 A4:1/2 F#4:1 | G4:4",
-    "G2+D3:4 | D3:2 A3 | B2:1 D3 G3 r | D3:2 D2 | G2 D3 | G2+D3:4",
-)
-WALTZ = written(
-    "Bb4:1 | " + "Eb5:2 D5:1 | C5:2 Bb4:1 | Ab4 Bb4:1/2 Ab4 F4:1 | G4:2 Bb4:1 |" * 5 + "Eb5:3",
-    "r:1 | "
-    + "Eb2:1 G3+Bb3 G3+Bb3 | Ab2 Eb3+C4 Eb3+C4 | Bb2 F3+D4 F3+D4 | Eb2 G3+Bb3 G3+Bb3 |" * 5
-    + "Eb2:3",
-)
-JIG = written(
-    "D5:1 A4:1/2 F#4 A4 D5 | E5:1 C#5:1/2 A4 C#5 E5 | G5:1 E5:1/2 C#5 D5 E5 | D5:3/2 A4 |" * 5,
-    "D3:3/2 A3 | A2 E3 | A2 G3 | D3 F#3 |" * 5,
-)
-MARCH = written(
-    "A4:1 C5:1/2 B4 A4:1 E5 | D5:1 F5:1/2 E5 D5:1 A4 | B4 G#4:1/2 A4 B4:1 E4 | C5:2 A4 |" * 4,
-    "A2:2 E3 | D3 F3 | E2 E3 | A2:4 |" * 4,
-)
-
-
-@pytest.fixture
-def xml(tmp_path):
-    return tmp_path / "out.musicxml"
 
 
 @pytest.mark.parametrize(("gate", "jitter_s"), [(1, 0), (0.95, 0), (0.85, 0), (0.9, 0.012)])
@@ -100,7 +76,7 @@ def test_what_the_user_says_overrides_what_is_inferred(xml):
 
     assert (result.meter, result.key, result.bpm) == ("3/8", "B flat major", 126)
     assert [row[1] for row in engraved(xml)] == [row[1] / 2 for row in WALTZ]
-    assert found(xml, "sum(//measure[1]/note[staff=1]/duration)") == 48
+    assert found(xml, "sum(//measure[1]/note[staff=1]/duration) div //divisions") == 0.5
 
 
 def test_nothing_shorter_than_asked_for_is_written(xml):

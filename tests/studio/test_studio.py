@@ -3,19 +3,14 @@
 import http.client
 import json
 import re
-import signal
-import subprocess
-import sys
-from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import numpy as np
 import pypdf
-import pytest
-from axe_playwright_python.sync_playwright import Axe
 from pieces import APART, CROSSING, eventually, on_channels, save_midi, struck
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
+from studio_pages import assert_accessible, downloaded, said, serving, split, view
 
 import hands2midi
 from hands2midi import Notes
@@ -23,71 +18,6 @@ from hands2midi.studio.actions import FORMATS
 
 # One note to a beat around middle C, which either hand could play.
 VAGUE = Notes.of(np.arange(16) / 2, np.arange(16) / 2 + 0.4, [60, 62, 59, 61] * 4)
-expect.set_options(timeout=90_000)
-
-
-@contextmanager
-def serving(folder, *files):
-    command = [sys.executable, "-m", "hands2midi", "studio", "--no-browser", "--folder", folder]
-    with subprocess.Popen([*command, *files], stdout=-1, stderr=-1, text=True) as server:
-        try:
-            yield server.stdout.readline().split()[-1]
-        finally:
-            server.send_signal(signal.SIGINT)
-            complaints = server.communicate(timeout=60)[1]
-    assert (server.returncode, complaints) == (0, "")
-
-
-@pytest.fixture(scope="module")
-def browser(program):
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program("chromium"))
-
-
-@pytest.fixture
-def studio(browser, tmp_path):
-    """Opens the page on a new server. Nothing may fail in it, or be fetched from elsewhere."""
-    faults = []
-    with ExitStack() as running:
-
-        def start(*files):
-            running.close()
-            address = running.enter_context(serving(tmp_path / "work", *files))
-            page = running.enter_context(browser.new_page(viewport={"width": 1360, "height": 860}))
-            page.set_default_timeout(90_000)
-            page.on("pageerror", faults.append)
-            ours = (address, "data:", "blob:")
-            page.on("request", lambda r: r.url.startswith(ours) or faults.append(r.url))
-            page.goto(address)
-            expect(page.locator("#open")).to_be_visible()
-            return page
-
-        yield start
-    assert faults == []
-
-
-def split(page):
-    page.get_by_role("button", name="Split", exact=True).click()
-    said(page, "Go on to Review")
-
-
-def said(page, text):
-    expect(page.locator("#status")).to_contain_text(text)
-
-
-def view(page, name):
-    page.get_by_role("tab", name=name).click()
-
-
-def downloaded(page, button, tmp_path):
-    with page.expect_download() as waiting:
-        page.get_by_role("button", name=button, exact=True).click()
-    waiting.value.save_as(path := tmp_path / waiting.value.suggested_filename)
-    return path
-
-
-def assert_accessible(page):
-    assert [(v["id"], v["nodes"][0]["html"]) for v in Axe().run(page).response["violations"]] == []
 
 
 def test_a_dropped_take_is_split_shown_and_downloaded(studio, crossing, ffmpeg, tmp_path):
@@ -118,7 +48,6 @@ def test_doubts_are_corrected_by_keyboard_and_survive_a_restart(studio, tmp_path
     midi = save_midi(VAGUE, tmp_path / "vague.mid")
     guessed = hands2midi.split(midi).notes
     page = studio(midi)
-    split(page)
     view(page, "Review")
     doubts = page.locator("#doubts button")
     expect(doubts.first).to_have_text(re.compile(r"bar \d, [A-G].* \d, (left|right) hand, unsure"))
@@ -138,7 +67,6 @@ def test_doubts_are_corrected_by_keyboard_and_survive_a_restart(studio, tmp_path
     said(page, "Undone")
 
     page = studio(midi)
-    split(page)
     corrected = hands2midi.split(midi, corrections=saved).notes
     assert (len(hands2midi.read_notes(saved)), corrected.hand[row]) == (1, other)
     assert struck(downloaded(page, "Download", tmp_path)) == on_channels(corrected)
@@ -146,13 +74,12 @@ def test_doubts_are_corrected_by_keyboard_and_survive_a_restart(studio, tmp_path
 
 def test_the_score_plays_and_is_engraved_again(studio, tmp_path):
     page = studio(save_midi(APART, tmp_path / "<img src=x onerror=alert(1)>.mid"))
-    split(page)
     view(page, "Score")
     said(page, "Engraved")
     expect(page.locator("#pages")).to_contain_text("<img src=x onerror=alert(1)>")
 
-    page.get_by_label("Meter").fill("3/4")
-    page.get_by_label("Meter").press("Tab")
+    page.get_by_label("Meter", exact=True).fill("3/4")
+    page.get_by_label("Meter", exact=True).press("Tab")
     said(page, "of 3/4")
     page.get_by_label("Mute left").check()
     page.get_by_role("button", name="Play").click()
@@ -179,9 +106,8 @@ def test_the_score_plays_and_is_engraved_again(studio, tmp_path):
 
 def test_every_format_downloads(studio, tmp_path):
     page = studio(save_midi(APART[:3], tmp_path / "a.mid"))
-    split(page)
 
-    for kind in ("corrections", "score", "finger", "tab", "animate", "chords"):
+    for kind in ("corrections", "edits", "score", "finger", "tab", "animate", "chords"):
         for suffix in FORMATS[kind]:
             page.get_by_label("Format").select_option(f"{kind} {suffix}")
             path = downloaded(page, "Download", tmp_path)

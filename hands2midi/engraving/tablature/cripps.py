@@ -52,7 +52,7 @@ def _flag(item: Item) -> str:
     flag = _FLAGS[item.value] + "." * item.dots
     if not item.heads:
         return f"R{flag}"
-    return f"t{flag}" if item.opens_triplet else flag
+    return f"t{flag}" if item.opens_tuplet else flag
 
 
 def _courses(heads: list[Head], strings: int, italian: bool) -> list[str]:

@@ -57,7 +57,7 @@ def _header(bar: Bar, number: int) -> Any:
 
 
 def _beat(voice: Any, item: Item) -> Any:
-    ratio = gp.Tuplet(3, 2) if item.triplet else gp.Tuplet()
+    ratio = gp.Tuplet(3, 2) if item.tuplet else gp.Tuplet()
     beat = gp.Beat(voice, duration=gp.Duration(WHOLE // item.value, bool(item.dots), ratio))
     beat.status = gp.BeatStatus.normal if item.heads else gp.BeatStatus.rest
     beat.notes = [_note(beat, head) for head in item.heads]

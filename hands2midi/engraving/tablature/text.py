@@ -82,7 +82,7 @@ def _rhythm(item: Item, *, tied: bool) -> str:
     if not item.length or item.fills_bar:
         return "r" if item.fills_bar else "g"
     value = _VALUES[item.value] + "." * item.dots
-    if item.triplet:
+    if item.tuplet:
         value += "3"
     if not item.heads:
         return f"r{value}"

@@ -1,12 +1,12 @@
 // Choose files, split them, and download the results.
 
-import { byId, element, fields, listSaid, on, say } from "./page.js";
+import { byId, complain, element, fields, listSaid, on, say } from "./page.js";
 import { call, download, job, send } from "./server.js";
 import { open } from "./take.js";
 
 const [run, exporting, drop] = ["run", "export", "drop"].map(byId);
 const KINDS = {
-  split: "Split take", corrections: "Corrections", rig: "Calibration", score: "Score", finger: "Fingering",
+  split: "Split take", corrections: "Corrections", edits: "Score edits", rig: "Calibration", score: "Score", finger: "Fingering",
   tab: "Tablature", animate: "Lesson", chords: "Chords", tempo: "Strumming tempo",
 };
 const FORMATS = {
@@ -55,13 +55,15 @@ on(byId("forget"), "click", async () => {
   for (const id of [run.recording.value, run.midi.value].filter(Boolean)) offer(await call("DELETE", `files/${id}`), () => false);
   say("Removed. Your own files and the corrections stay.");
 });
-on(run, "submit", async () => {
+async function splitChosen() {
   split = true;
   const answer = await job("split", fields(run));
   open(answer.take);
   listSaid(byId("open-said"), answer);
   say(`${answer.remarks[0]} Go on to Review or Score.`);
-});
+}
+
+on(run, "submit", splitChosen);
 on(exporting, "submit", () => {
   const [kind, suffix] = exporting.format.value.split(" ");
   return download({ ...fields(byId("notation")), ...fields(exporting), kind, suffix });
@@ -72,9 +74,10 @@ offer(state.files, (file) => !file.uploaded);
 byId("folder").textContent = state.folder;
 for (const [kind, label] of Object.entries(KINDS)) {
   const group = element("optgroup", "", { label });
-  group.append(...state.formats[kind].map((suffix) => new Option(`${label}: ${FORMATS[suffix]} (${suffix})`, `${kind} ${suffix}`)));
+  group.append(...state.formats[kind].map((suffix) => new Option(`${label}: ${kind === "edits" ? "list" : FORMATS[suffix]} (${suffix})`, `${kind} ${suffix}`)));
   exporting.format.append(group);
 }
 byId("reading").suffix.append(...state.formats.sketch.map((suffix) => new Option(`${suffix === ".txt" ? "bach.roll" : FORMATS[suffix]} (${suffix})`, suffix)));
 byId("notation").show.append(...state.instruments.map((name) => new Option(`Tablature: ${name}`, name)));
 if (state.take) open(state.take);
+else if (run.recording.value || run.midi.value) splitChosen().then(() => byId("open").hidden || byId("review-tab").click(), complain);

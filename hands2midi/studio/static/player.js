@@ -1,6 +1,7 @@
 // A small synthesiser with a clock. A tone runs straight through its times and pitches.
 
 import { firstFrom } from "./notes.js";
+import { ownSound } from "./recording.js";
 
 const AHEAD_S = 1.2;
 const hertz = (pitch) => 440 * 2 ** ((pitch - 69) / 12);
@@ -16,7 +17,8 @@ export class Player {
     this.show = show;
   }
 
-  play(tones, { from = this.time, until, speed = 1, loopFrom = null } = {}) {
+  /** With `recorded`, the take's own sound is heard instead of the tones. */
+  play(tones, { from = this.time, until, speed = 1, loopFrom = null, recorded = false } = {}) {
     current?.pause();
     current = this;
     audio ??= new AudioContext();
@@ -28,12 +30,15 @@ export class Player {
     const began = performance.now() + 60;
     const at = (time) => audio.currentTime + (began - performance.now()) / 1000 + (time - from) / speed;
     let next = firstFrom(starts, from - 1e-6);
+    const recording = recorded && ownSound(audio, out, from, at);
+    this.clock = () => from + (Math.max(performance.now() - began, 0) / 1000) * speed;
     const advance = () => {
-      this.time = from + (Math.max(performance.now() - began, 0) / 1000) * speed;
-      for (; starts[next] < Math.min(this.time + AHEAD_S * speed, until); next++) sound(tones[next], at, out);
+      this.time = this.clock();
+      if (recording) recording(this.time);
+      else for (; starts[next] < Math.min(this.time + AHEAD_S * speed, until); next++) sound(tones[next], at, out);
       if (this.time <= until) return;
       if (loopFrom === null) this.pause(from);
-      else this.play(tones, { from: loopFrom, until, speed, loopFrom });
+      else this.play(tones, { from: loopFrom, until, speed, loopFrom, recorded });
     };
     const draw = () => {
       advance();
@@ -50,6 +55,8 @@ export class Player {
     this.out?.disconnect();
     Object.assign(this, { time, out: null, playing: false });
     this.show();
+    this.whenStopped?.();
+    this.whenStopped = null;
   }
 }
 

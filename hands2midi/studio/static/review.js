@@ -1,10 +1,11 @@
 // Review the hands: the video, the roll and the list of doubts.
 
+import { mendIn, mendingKey } from "./mend.js";
 import { Selection, between, ends, tone, tones } from "./notes.js";
 import { byId, clamp, counted, element, on, say } from "./page.js";
 import { Player } from "./player.js";
 import { Roll } from "./roll.js";
-import { correct, describe, take, undo } from "./take.js";
+import { correct, describe, read, take } from "./take.js";
 
 // Into a note far enough that its key is seen down.
 const PRESSED_S = 0.04;
@@ -26,7 +27,8 @@ function draw() {
 
 /** One frame is on its way at a time, so a slow video skips and never falls behind. */
 function showFrame() {
-  const address = `frames/${Math.max(player.time, 0).toFixed(3)}?${version}`;
+  const asked = new URLSearchParams({ version, view: byId("picture").value, pitch: notes().pitch[selection.cursor] });
+  const address = `frames/${Math.max(player.time, 0).toFixed(3)}?${asked}`;
   if (take.data.video && frame.complete && frame.getAttribute("src") !== address) frame.src = address;
 }
 
@@ -93,8 +95,7 @@ function act(key, extend) {
     l: () => set({ hand: "L" }),
     r: () => set({ hand: "R" }),
     0: () => set({}),
-    u: async () => say((await undo()) ? "Undone." : "There is nothing to undo."),
-    " ": () => (player.playing ? player.pause() : player.play(tones(notes()), { from: player.time - PRESSED_S, until: ends(notes()).at(-1) })),
+    " ": () => (player.playing ? player.pause() : player.play(tones(notes()), { from: player.time - PRESSED_S, until: ends(notes()).at(-1), recorded: take.data.sound && byId("own-sound").checked })),
     arrowleft: step(-1),
     arrowright: step(1),
     home: step(-Infinity),
@@ -107,8 +108,9 @@ function act(key, extend) {
 on(byId("review"), "keydown", (event) => {
   const [key, held] = [event.key.toLowerCase(), event.ctrlKey || event.metaKey];
   const belongsToControl = event.target !== roll.canvas && (key === " " || key.length > 1);
-  const action = held ? key === "z" && act("u") : !belongsToControl && !event.altKey && act(key, event.shiftKey);
-  if (!action || !take.data) return;
+  if (!take.data || belongsToControl || event.target.matches("input:not([type]), select")) return;
+  const action = (!held && !event.altKey && act(key, event.shiftKey)) || mendingKey(event);
+  if (!action) return;
   event.preventDefault();
   return action();
 });
@@ -155,17 +157,35 @@ on(slider, "input", () => {
   player.pause(roll.start + 0.25 * roll.seconds);
 });
 on(frame, "load", showFrame);
+on(byId("picture"), "change", showFrame);
+
+const forMending = {
+  player,
+  rows: (page) => [...selection.rows].map((row) => page.ofPlayed.get(row)).filter((row) => row !== undefined),
+  select(page, row) {
+    selection.move(notes(), page.row[row]);
+    roll.reveal(page.onset[row]);
+    player.pause(page.onset[row] + PRESSED_S);
+  },
+  refresh: ({ lazily = false } = {}) => (lazily ? void read() : read()),
+};
+on(byId("review"), "shown", () => {
+  mendIn(byId("review-mend"), forMending);
+  return take.data && read();
+});
 
 on(take, "opened", () => {
   selection = new Selection();
   roll.fit(notes());
   slider.max = Math.ceil(ends(notes()).at(-1));
-  frame.hidden = !take.data.video;
+  frame.hidden = byId("picture").parentNode.hidden = !take.data.video;
+  byId("own-sound").parentNode.hidden = !take.data.sound;
   byId("take-name").textContent = take.data.name;
   byId("corrections-file").textContent = take.data.correctionsFile;
   player.time = notes().onset[0];
+  if (!byId("review").hidden) return read();
 });
-for (const type of ["opened", "changed"]) {
+for (const type of ["opened", "changed", "read"]) {
   on(take, type, () => {
     version++;
     listDoubts();

@@ -2,6 +2,7 @@
 
 import { between } from "./notes.js";
 import { HAND_COLOURS, clamp, isBlack, sharp } from "./page.js";
+import { barOf, take } from "./take.js";
 
 export class Roll {
   start = 0;
@@ -51,13 +52,15 @@ export class Roll {
     for (let pitch = 12; pitch < this.high; pitch += 12) pen.fillText(`C${pitch / 12 - 1}`, 3, y(pitch));
     const rows = between(notes, this.start, this.start + this.seconds);
     const tall = Math.max(lane, this.perSecond > 50 ? 11 : 4);
+    let lastBar = barOf(rows[0] - 1) ?? -1;
     for (const row of rows) {
       const left = x(notes.onset[row]);
       const box = [left, y(notes.pitch[row]) - tall / 2, Math.max(x(notes.offset[row]) - left, tall), tall];
-      if (row && notes.bar[row] > notes.bar[row - 1]) {
-        pen.fillStyle = "#8a92a0";
+      if (barOf(row) > lastBar) {
+        const doubtful = take.page.doubtfulBar[take.page.ofPlayed.get(row)];
+        pen.fillStyle = doubtful ? "#b0209a" : "#8a92a0";
         pen.fillRect(left - 1, 0, 1, height);
-        pen.fillText(notes.bar[row], left + 3, 8);
+        pen.fillText(`${(lastBar = barOf(row))}${doubtful ? "?" : ""}`, left + 3, 8);
       }
       const colour = HAND_COLOURS[notes.hand[row]];
       // A doubtful note is hollow, and every note is lettered: colour says nothing alone.

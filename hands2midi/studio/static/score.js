@@ -1,11 +1,12 @@
 // The engraved score or tablature, with a player.
 
 import { drawKeyboard } from "./keyboard.js";
+import { mendIn, mending, mendingKey } from "./mend.js";
 import { Selection, between, ends, tones } from "./notes.js";
 import { byId, element, fields, listSaid, on, say } from "./page.js";
 import { Player } from "./player.js";
 import { download, job } from "./server.js";
-import { correct, describe, take } from "./take.js";
+import { correct, describe, setPage, take } from "./take.js";
 
 const [pages, settings, transport] = ["pages", "notation", "transport"].map(byId);
 const player = new Player(draw);
@@ -21,7 +22,7 @@ async function engrave() {
   const mine = ++asked;
   stale = false;
   const answer = await job("engrave", fields(settings));
-  if (mine !== asked) return;
+  if (mine !== asked) return answer.notes;
   const drawing = new DOMParser().parseFromString(answer.svg, "image/svg+xml").documentElement;
   const top = pages.scrollTop;
   pages.replaceChildren(...[...drawing.querySelectorAll(":scope > svg")].map((page) => {
@@ -32,13 +33,16 @@ async function engrave() {
   pages.scrollTop = top;
   if (notes?.onset.length !== answer.notes.onset.length) selection = new Selection();
   notes = answer.notes;
+  if (notes.row) setPage(notes);
   heads = notes.onset.map(() => []);
   marked = new Map();
   for (const head of pages.querySelectorAll(".note")) heads[rowOf(head)]?.push(head);
+  for (const head of notes.doubtfulBar ? heads.filter((_, row) => notes.doubtfulBar[row]).flat() : []) head.closest(".measure").classList.add("doubtful");
   listSaid(byId("score-said"), answer);
   say(`Engraved. ${answer.remarks.find((remark) => / bars? of /.test(remark))}`);
   if (player.playing) play();
   draw();
+  return notes;
 }
 
 const rowOf = (head) => parseInt(head.id.slice(1), 10);
@@ -67,7 +71,8 @@ function play() {
   const [start, until] = [notes.onset[range[0]], ends(notes)[range.at(-1)]];
   const from = player.time >= start && player.time < until ? player.time : start;
   const heard = tones(notes).filter((tone) => !options[tone.hand]);
-  player.play(heard, { from, until, speed: Number(options.speed), loopFrom: options.loop ? start : null });
+  const recorded = take.data.sound && Boolean(options.recorded) && options.speed === "1" && !options.L && !options.R;
+  player.play(heard, { recorded, from, until, speed: Number(options.speed), loopFrom: options.loop ? start : null });
 }
 
 const toggle = () => notes && (player.playing ? player.pause() : play());
@@ -78,9 +83,9 @@ function went() {
   player.pause(notes.onset[selection.cursor]);
 }
 
-async function moveToOtherStaff() {
+async function giveToOtherHand() {
   if (!isPiano() || !selection.rows.size) return say("Select a note of the piano score first.");
-  await correct(selection.rows, { hand: notes.hand[selection.cursor] === "L" ? "R" : "L" });
+  await correct([...selection.rows].map((row) => notes.row[row]), { hand: notes.hand[selection.cursor] === "L" ? "R" : "L" });
   await engrave();
 }
 
@@ -94,14 +99,15 @@ on(pages, "keydown", (event) => {
     selection.step(notes, by, event.shiftKey);
     went();
   };
-  const action = { ArrowLeft: step(-1), ArrowRight: step(1), " ": toggle, m: moveToOtherStaff }[event.key];
-  if (!action || !notes || event.ctrlKey || event.metaKey || event.altKey) return;
+  const own = { ArrowLeft: step(-1), ArrowRight: step(1), " ": toggle, m: giveToOtherHand, n: mending("d"), p: mending("D") };
+  const action = (!event.ctrlKey && !event.metaKey && !event.altKey && own[event.key]) || mendingKey(event);
+  if (!action || !notes) return;
   event.preventDefault();
   return action();
 });
 on(byId("score-play"), "click", toggle);
 on(byId("score-stop"), "click", () => player.pause(0));
-on(byId("other-staff"), "click", moveToOtherStaff);
+on(byId("other-hand"), "click", giveToOtherHand);
 on(byId("save-pdf"), "click", () => {
   const kind = { piano: "score", fingered: "finger" }[settings.show.value] ?? "tab";
   return download({ ...fields(settings), kind, suffix: ".pdf" });
@@ -109,9 +115,25 @@ on(byId("save-pdf"), "click", () => {
 on(transport, "change", () => player.playing && play());
 on(settings, "change", engrave);
 on(settings, "submit", engrave);
-on(byId("score"), "shown", () => (take.data && stale ? engrave() : draw()));
-on(take, "changed", () => (stale = true));
+
+const forMending = {
+  player,
+  rows: () => (isPiano() ? [...selection.rows] : []),
+  select(page, row) {
+    selection.move(page, row);
+    reveal(row);
+    player.pause(page.onset[row]);
+  },
+  refresh: engrave,
+};
+on(byId("score"), "shown", () => {
+  mendIn(byId("score-mend"), forMending);
+  return take.data && stale ? engrave() : draw();
+});
+for (const type of ["changed", "edited"]) on(take, type, () => (stale = true));
 on(take, "opened", () => {
   [stale, notes, player.time] = [true, null, 0];
   pages.replaceChildren();
+  transport.recorded.parentNode.hidden = !take.data.sound;
+  if (!byId("score").hidden) return engrave();
 });

@@ -17,18 +17,19 @@ export const send = (path, file) => call("POST", `${path}?name=${encodeURICompon
 const running = new Set();
 byId("cancel").onclick = () => running.forEach((id) => call("DELETE", `jobs/${id}`));
 
-export async function job(action, form) {
-  byId("error").textContent = "";
+/** A `quiet` job shows no progress, and leaves the status line to others. */
+export async function job(action, form, { quiet = false } = {}) {
+  if (!quiet) byId("error").textContent = "";
   let state = await call("POST", `actions/${action}`, form);
   const { id } = state;
-  running.add(id);
-  byId("working").hidden = false;
+  if (!quiet) running.add(id);
+  byId("working").hidden = running.size === 0;
   try {
     for (let step; state.state === "running"; state = await call("GET", `jobs/${id}`)) {
-      if (state.step !== step) say(`${(step = state.step)}…`);
+      if (!quiet && state.step !== step) say(`${(step = state.step)}…`);
       if (state.share === null) byId("progress").removeAttribute("value");
       else byId("progress").value = state.share;
-      await new Promise((resolve) => setTimeout(resolve, 150));
+      await new Promise((resolve) => setTimeout(resolve, 60));
     }
   } finally {
     running.delete(id);

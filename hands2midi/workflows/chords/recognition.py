@@ -22,8 +22,8 @@ from hands2midi.notes import Notes
 from hands2midi.rendering.plots import chord_timeline
 from hands2midi.results import Result
 from hands2midi.sources import NotesSource, Source
-from hands2midi.workflows.chords.sheet import chord_sheet, strummed
-from hands2midi.workflows.score import titled
+from hands2midi.workflows.chords.sheet import at_strumming_tempo, chord_sheet, strummed
+from hands2midi.workflows.score.drafting import titled
 from hands2midi.workflows.tab.arranging import repertoire_of
 from hands2midi.workflows.tempo import arm_strokes
 
@@ -83,12 +83,13 @@ def chords(
         )
         found = name_chords(edges_s, spectrogram.strengths(edges_s), PITCHES)
         warnings = tuple(recording.damage.warnings())
+    notation = titled(notation or Notation(), path)
+    if played is None:
+        notation = at_strumming_tempo(notation, strums_s)
     writers = {
         ".lab": lambda: "".join(map(_lab_line, found)).encode(),
         ".png": lambda: chord_timeline(found),
-        ".txt": lambda: chord_sheet(
-            found, played or strummed(found, strums_s), poser, titled(notation or Notation(), path)
-        ),
+        ".txt": lambda: chord_sheet(found, played or strummed(found, strums_s), poser, notation),
     }
     write_all({path: writers[path.suffix.lower()]() for path in paths})
     return Harmony(

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -14,9 +15,9 @@ from hands2midi.notation.options import Notation
 from hands2midi.notes import RIGHT, Notes
 from hands2midi.rhythm.timing import to_ticks
 from hands2midi.sources import Source
-from hands2midi.workflows.score import drafted
+from hands2midi.workflows.score.drafting import drafted
 
-_BARS_TO_A_LINE = 4
+_BARS_TO_A_LINE, _EASY_BPM = 4, 100
 
 
 def strummed(chords: Sequence[Chord], strums_s: Floats) -> Source:
@@ -39,6 +40,14 @@ def strummed(chords: Sequence[Chord], strums_s: Floats) -> Source:
     return Source.of(Notes.of(*zip(*rows, strict=True), hand=RIGHT))
 
 
+def at_strumming_tempo(notation: Notation, strums_s: Floats) -> Notation:
+    """Unless told otherwise, count the strums, or every second or fourth, at an easy pace."""
+    if notation.bpm is not None or len(strums_s) < 2:
+        return notation
+    bpm = 60 / float(np.median(np.diff(strums_s)))
+    return replace(notation, bpm=bpm * 2.0 ** round(np.log2(_EASY_BPM / bpm)))
+
+
 def chord_sheet(chords: Sequence[Chord], source: Source, poser: Poser, notation: Notation) -> bytes:
     """A chord is named where it starts and on each first beat; a dot is a further beat."""
     source = source.with_hands()
@@ -46,13 +55,13 @@ def chord_sheet(chords: Sequence[Chord], source: Source, poser: Poser, notation:
     starts_s = np.array([chord.start_s for chord in chords])
     starts = to_ticks(starts_s, source.notes.onset, timing.onset, timing.tick_s)
     bars = []
-    for line, meter in zip(timing.bar_lines.tolist(), timing.meters, strict=False):
+    for line, meter in ((bar.start, bar.meter) for bar in timing.bars):
         beats = np.arange(line, line + meter.length + 1, meter.beat) - meter.beat / 2
         edges, words = starts.searchsorted(beats).tolist(), list[str]()
         for first, stop in pairwise(edges):
             own = chords[first:stop] or (chords[max(first - 1, 0) : first] if not words else [])
             words.append("/".join(chord.symbol for chord in own) or ".")
-        if line <= timing.onset[-1]:
+        if line <= timing.onset.max():
             bars.append(" ".join(words))
     size = max(map(len, bars))
     rows = [bars[n : n + _BARS_TO_A_LINE] for n in range(0, len(bars), _BARS_TO_A_LINE)]

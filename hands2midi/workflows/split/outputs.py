@@ -22,7 +22,7 @@ from hands2midi.progress import Progress
 from hands2midi.rendering.overlay import write_overlay
 from hands2midi.sources import Source
 from hands2midi.workflows.editions import Marked
-from hands2midi.workflows.score import describe, piano_score, too_low
+from hands2midi.workflows.score.drafting import piano_score
 from hands2midi.workflows.split.result import HAND_NAMES, Log, Split
 
 OUTPUT_SUFFIXES = (*MIDI_SUFFIXES, ".csv", *SCORE_SUFFIXES, *VIDEO_SUFFIXES)
@@ -69,10 +69,10 @@ class Plan:
         if not (suffixes := wanted - set(own)):
             return own
         with log.timing("score"):
-            written, timing = piano_score(source.with_hands(), notation)
-            log.remarks += describe(written, timing, notation)
-            log.warnings += [*too_low(source), *text_warnings(written, suffixes)]
-            return own | score_files(written, notation, suffixes)
+            page = piano_score(source.with_hands(), notation)
+            log.remarks += page.remarks
+            log.warnings += [*page.warnings, *text_warnings(page.score, suffixes)]
+            return own | score_files(page.score, notation, suffixes)
 
     def write(
         self,

@@ -16,6 +16,7 @@ from hands2midi.progress import Progress, silent
 from hands2midi.sources import Side, Source
 from hands2midi.workflows.calibrate import Rig
 from hands2midi.workflows.editions import Onto
+from hands2midi.workflows.score.drafting import edits_of
 from hands2midi.workflows.split import inputs
 from hands2midi.workflows.split.heard import hear_take
 from hands2midi.workflows.split.outputs import Plan
@@ -67,7 +68,9 @@ def split(
     options, log = VideoOptions(calibration, offset_s, onsets_s, transpose), Log()
     _check(options, method, min_confidence, has_video=has_video)
     plan = Plan.of(outputs, report, Layout.named(layout, channels), file_per_hand=file_per_hand)
-    plan.check([*files.all(), corrections, onto, calibration], has_video=has_video)
+    notation = notation or Notation()
+    edits_of(notation)
+    plan.check([*files.all(), corrections, onto, calibration, notation.edits], has_video=has_video)
     edition = None if onto is None else Onto.read(Path(onto))
     footage = Video(*files.videos) if has_video else None
     watcher = Watcher(footage, options, log, cached=cache, progress=progress) if footage else None
@@ -95,8 +98,8 @@ def split(
         log.warnings += _disagreement(played.notes, notes, str(origin))
 
     # Write the results. A score gives doubtful notes their best hand.
-    marked = edition.marked(notes, notation or Notation()) if edition else None
-    scores = plan.engrave(Source.of(notes, played, origin), marked, notation or Notation(), log)
+    marked = edition.marked(notes, notation) if edition else None
+    scores = plan.engrave(Source.of(notes, played, origin), marked, notation, log)
     result = split_result(_without_unsure(notes, min_confidence), tracks, log)
     written = plan.write(result, played, scores, footage, progress)
     return replace(result, written=written)

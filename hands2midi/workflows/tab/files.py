@@ -19,7 +19,8 @@ from hands2midi.notation.options import Notation
 from hands2midi.notes import RIGHT
 from hands2midi.rhythm.timing import Timing
 from hands2midi.sources import Source
-from hands2midi.workflows.score import describe, drafted, titled
+from hands2midi.workflows.score.drafting import drafted, titled
+from hands2midi.workflows.score.summary import describe
 
 TAB_SUFFIXES = (".txt", ".tab", ".gp5", *PAGE_SUFFIXES, ".csv")
 
@@ -53,7 +54,7 @@ def tab_score(
     notes, sounded = arrangement.notes, arrangement.notes.string > 0
     fingers = notes.finger % TAP * (notation.fingers != "none")
     source = replace(source, notes=notes.with_columns(hand=RIGHT, finger=fingers)).only(sounded)
-    sketch = drafted(source, replace(notation, fingers="all"))
+    sketch = drafted(source, replace(notation, fingers="all", edits=None))
     for head, row in zip(sketch.heads, np.flatnonzero(sounded).tolist(), strict=True):
         head.string, head.fret = int(notes.string[row]), int(notes.fret[row])
         head.tapped = bool(notes.finger[row] == TAP)

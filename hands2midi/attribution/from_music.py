@@ -6,7 +6,7 @@ from importlib import resources
 import numpy as np
 
 from hands2midi.arrays import Floats
-from hands2midi.attribution.features import NEIGHBOURS, describe
+from hands2midi.music_model.note_features import NEIGHBOURS, describe_notes
 from hands2midi.notes import Notes
 
 # Long takes are cut into overlapping windows, which run side by side.
@@ -60,7 +60,7 @@ def right_hand_odds(notes: Notes, hints: Floats) -> Floats:
         kept = np.arange(first, min(first + _KEPT * _WINDOWS_AT_ONCE, count))
         starts = (kept[::_KEPT] - _MARGIN).clip(0, count - length)
         span = slice(max(0, starts[0] - NEIGHBOURS), starts[-1] + length + NEIGHBOURS)
-        rows = np.column_stack([describe(notes[span]), hints[span].astype(np.float32)])
+        rows = np.column_stack([describe_notes(notes[span]), hints[span].astype(np.float32)])
         windows = _network(rows[np.arange(length)[:, None] + starts - span.start])
         window = (kept - first) // _KEPT
         odds[kept] = windows[kept - starts[window], window]

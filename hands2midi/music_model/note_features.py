@@ -1,13 +1,12 @@
-"""Describe each note by its surroundings, for the model that tells hands from the music."""
+"""Describe each note by its surroundings."""
 
 import numpy as np
 
-from hands2midi.arrays import Floats, Ints
+from hands2midi.arrays import Floats
+from hands2midi.music_model.strokes import CHORD_S
 from hands2midi.notes import Notes
 
-# The notes of a struck chord rarely spread further than this.
-CHORD_S = 0.035
-NEIGHBOURS = 20
+NEIGHBOURS = 16
 # Intervals in semitones, finest around the stretch at which one hand gives out.
 _BIN_EDGES = np.array([-24.5, -16.5, -12.5, -11.5, -7.5, -4.5, -2.5, -0.5])
 _BIN_EDGES = np.concatenate([_BIN_EDGES, -_BIN_EDGES[::-1]])
@@ -15,18 +14,7 @@ _BIN_OF_INTERVAL = np.searchsorted(_BIN_EDGES, np.arange(-127, 128))
 _BINS = len(_BIN_EDGES) + 1
 
 
-def playing_order(notes: Notes) -> Ints:
-    """Order the notes by time, and each chord from the bottom up."""
-    by_time = np.argsort(notes.onset, kind="stable")
-    chord_start, chords = -np.inf, []
-    for onset in notes.onset[by_time].tolist():
-        if onset - chord_start > CHORD_S:
-            chord_start = onset
-        chords.append(chord_start)
-    return by_time[np.lexsort((notes.pitch[by_time], np.array(chords)))]
-
-
-def describe(notes: Notes) -> Floats:
+def describe_notes(notes: Notes) -> Floats:
     """Return a row of features for each note; `notes` must be in playing order."""
     count = len(notes)
     steps = np.r_[-NEIGHBOURS:0, 1 : NEIGHBOURS + 1]
@@ -69,4 +57,13 @@ def describe(notes: Notes) -> Floats:
         np.sqrt(np.bincount(cell, weight.ravel(), count * _BINS).reshape(count, _BINS))
         for weight in (together, held, nearness * (lag_s < 0), nearness * (lag_s > 0))
     ]
+    # How the key is let go against the next strikes tells more of its value than its seconds do.
+    later = np.where(apart & (lag_s > 0), lag_s, 5.0)
+    columns += [
+        np.log(duration_s / later.min(axis=1)).clip(-3, 3),
+        np.log(duration_s / np.where(np.abs(interval) <= 5, later, 5.0).min(axis=1)).clip(-3, 3),
+        np.log(np.where(interval == 0, later, 5.0).min(axis=1)),
+        np.log1p((held & (lag_s > 0)).sum(axis=1)),
+    ]
+    columns += [notes.pitch % 12 == pitch_class for pitch_class in range(12)]
     return np.column_stack(columns + histograms).astype(np.float32)

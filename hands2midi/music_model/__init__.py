@@ -1,0 +1,1 @@
+"""The network that reads music from a performance: meter, beats, values and ornaments."""

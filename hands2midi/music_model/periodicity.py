@@ -1,0 +1,43 @@
+"""The layer that hears meter, in NumPy. models/music/periodicity.py says why it is there."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from hands2midi.arrays import Floats
+from hands2midi.music_model.lags import KINDS, LAGS, SPAN, TEMPO_STRIDE, lags_of, lookouts
+from hands2midi.music_model.layers import linear, log_shares, normalised, weights
+
+
+def periodicity(rows: Floats, time_s: Floats) -> tuple[Floats, Floats]:
+    """Each stroke's logits of meter and tempo, and what the later layers are told of them.
+
+    Arrays are shaped (stroke, window, feature).
+    """
+    traits = linear(normalised(rows, "periodicity.norm"), "periodicity.traits")
+    reach, shares = lookouts(len(rows))
+    table = np.stack([_table(traits[:, n], time_s[:, n], reach) for n in range(rows.shape[1])], 1)
+    table = np.concatenate([table[:-1], np.broadcast_to(table[-1], table[:-1].shape)], axis=2)
+    tempo = weights()["periodicity.tempo"].reshape(-1, len(weights()["periodicity.mix.bias"]))
+    beyond = SPAN + TEMPO_STRIDE * (len(tempo) - 1) - LAGS
+    padded = np.pad(table, ((0, 0), (0, 0), (0, 0), (0, beyond)))
+    spans = sliding_window_view(padded, SPAN, axis=3)[:, :, :, ::TEMPO_STRIDE].swapaxes(2, 3)
+    hidden = (linear(spans.reshape(*spans.shape[:3], -1), "periodicity.sweep") + tempo).clip(0)
+    logits = linear(hidden + linear(hidden, "periodicity.mix").clip(0), "periodicity.meter_out")
+    logits = logits.swapaxes(2, 3).reshape(*logits.shape[:2], -1)
+    heard = linear(4 * np.exp(log_shares(logits / 2)), "periodicity.back_out")
+    return np.tensordot(shares, logits, 1), np.tensordot(shares, heard, 1)
+
+
+def _table(traits: Floats, time_s: Floats, reach: Floats) -> Floats:
+    """For one window: how alike strokes are, by lookout, kind of likeness and lag."""
+    strokes = len(traits)
+    traits = (traits - traits.mean(axis=0)).reshape(strokes, KINDS, -1).swapaxes(0, 1)
+    traits = traits / np.sqrt(np.square(traits).mean(axis=(1, 2), keepdims=True) + 1e-4)
+    alike = np.concatenate([traits @ traits.swapaxes(1, 2), np.ones((1, strokes, strokes))])
+    cell = (lags_of(time_s[None])[0] + (LAGS + 1) * np.arange(strokes)[:, None]).ravel()
+    by_stroke = np.stack([np.bincount(cell, kind.ravel(), strokes * (LAGS + 1)) for kind in alike])
+    totals = (reach @ by_stroke.reshape(KINDS + 1, strokes, -1)[:, :, :LAGS]).swapaxes(0, 1)
+    sums, pairs = totals[:, :KINDS], totals[:, KINDS:]
+    density = pairs / 2 ** (np.arange(LAGS) / 10)
+    density = np.sqrt(density / (density.mean(axis=2, keepdims=True) + 1e-6))
+    return np.concatenate([sums / (pairs + 8), density], axis=1).astype(np.float32)

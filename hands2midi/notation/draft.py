@@ -1,0 +1,56 @@
+"""Notes that are timed and spelled, but not yet on staves."""
+
+from collections.abc import Set
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from hands2midi.arrays import Floats
+from hands2midi.notation.keys import Key, find_keys, spell
+from hands2midi.notation.model import Head, Mark
+from hands2midi.notes import Notes
+from hands2midi.rhythm.timing import Timing
+from hands2midi.smoothing import runs
+
+LOWEST_WRITTEN = 12
+
+
+@dataclass(slots=True)
+class Draft:
+    """`keys` has one for each bar. Callers may add to the heads before the score is assembled."""
+
+    notes: Notes
+    timing: Timing
+    keys: list[Key]
+    heads: list[Head]
+    pedal_s: Floats = field(default_factory=lambda: np.zeros((0, 2)))
+    symbols: list[Mark] = field(default_factory=list)
+    rolled: Set[int] = frozenset()
+    # What the user has set, by row.
+    lengths: dict[int, int] = field(default_factory=dict)
+    lower_voice: dict[int, bool] = field(default_factory=dict)
+
+
+def draft(notes: Notes, timing: Timing, stated: dict[int, Key], said: dict[int, Key]) -> Draft:
+    """Spell notes that are sorted by onset. Keys are given by the row from which they hold: those
+    `stated` for the whole take, and those `said` for the rest of a piece."""
+    notes = notes.with_columns(pitch=notes.pitch + 12 * (notes.pitch < LOWEST_WRITTEN))
+    bar, piece = timing.bar_of(timing.onset), np.array([each.piece for each in timing.bars])
+    keys: list[Key] = []
+    for start, stop in runs(piece):
+        rows = (bar >= start) & (bar < stop)
+        keys += find_keys(notes.pitch[rows], bar[rows] - start, stop - start)
+    for row, key in sorted(stated.items()):
+        first = bar[row] if row > min(stated) else 0
+        keys[first:] = [key] * (len(keys) - first)
+    for row, key in sorted(said.items()):
+        first, stop = bar[row], piece.searchsorted(piece[bar[row]], side="right")
+        keys[first:stop] = [key] * (stop - first)
+    signature = np.array([key.fifths for key in keys])[bar]
+    line = np.unique(notes.hand, return_inverse=True)[1]
+    beat = (timing.onset - timing.bar_lines[0]) // timing.meter.beat
+    fifths = spell(notes.pitch, beat, signature, line)
+    fifths[notes.pitch == LOWEST_WRITTEN] = 0  # As B sharp, it would fall below octave 0.
+    columns = (notes.pitch, fifths, notes.velocity, notes.finger)
+    heads = [Head(row, *values) for row, values in enumerate(np.column_stack(columns).tolist())]
+    return Draft(notes, timing, keys, heads)

@@ -1,0 +1,1 @@
+"""A simulated pianist, who turns a written piece into a performance."""

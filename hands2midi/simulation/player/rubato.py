@@ -1,0 +1,75 @@
+"""When each written moment is played."""
+
+import numpy as np
+from numpy.random import Generator
+
+from hands2midi.arrays import Floats, Ints
+from hands2midi.rhythm.meter import EIGHTH, QUARTER
+from hands2midi.rhythm.vocabulary import METERS, Role
+from hands2midi.simulation.player.piece import Piece
+from hands2midi.simulation.player.style import Style, wander
+
+# No one keeps up shorter steps than these.
+_FASTEST_S = 0.062
+_BEATS = np.array([meter.beat for meter in METERS])
+
+
+def moments(piece: Piece, style: Style, rng: Generator) -> tuple[Ints, Floats]:
+    """Every tick at which a note starts, with one after the end, and its time in seconds."""
+    ticks, first = np.unique(piece["start"], return_index=True)
+    lead = piece[first]
+    ticks = np.append(ticks, (piece["start"] + piece["length"]).max() + 1)
+    step = np.diff(_swung(ticks, lead, style.swing)) / QUARTER
+    quarters = ticks[:-1] / QUARTER
+    mapped = np.log(lead["quarter_s"].astype(float))
+    usual = np.median(mapped)
+    pace = usual + np.log(style.pace) + style.follows_map * (mapped - usual).clip(-1, 1.5)
+    pace += max(0, np.log(_FASTEST_S / (np.exp(usual) * style.pace * np.median(step))))
+    pace += style.drift * wander(rng, quarters, rng.uniform(10, 40))
+    pace += style.rubato * wander(rng, quarters, rng.uniform(1, 5))
+    # Long notes and rests are not counted out as exactly as they could be, but nearly.
+    brevity = (0.25 / (step * np.exp(pace))).clip(0.15, 1.5) ** 0.3
+    pace += style.unevenness * brevity * rng.standard_t(5, len(step)).clip(-5, 5) * 0.85
+    pace += _phrasing(lead, step, style, rng)
+    gaps_s = step * np.exp(pace)
+    gaps_s += _breaths_s(lead, step, gaps_s, style, rng)
+    in_time = lead["role"] == Role.MAIN
+    halts = in_time & (rng.random(len(step)) < style.halting * np.where(step >= 1, 3, 0.7))
+    gaps_s += halts * rng.lognormal(-0.9, 0.7, len(step)) * np.sqrt(step).clip(0.5, 2)
+    return ticks, np.append(0, np.cumsum(gaps_s))
+
+
+def _swung(ticks: Ints, lead: Piece, share: float) -> Floats:
+    within = np.append(lead["place"] % QUARTER * lead["swung"], 0)
+    return np.asarray(
+        ticks - within + np.interp(within, [0, EIGHTH, QUARTER], [0, share * QUARTER, QUARTER])
+    )
+
+
+def _phrasing(lead: Piece, step: Floats, style: Style, rng: Generator) -> Floats:
+    """Arches over phrases, slowing at some of their ends, and a lilt that each bar repeats."""
+    lines, bar = np.unique(lead["start"] - lead["place"], return_inverse=True)
+    share = lead["place"] / np.diff(lines, append=lines[-1] + lead["place"].max() + EIGHTH)[bar]
+    bars = rng.choice([1, 2, 2, 4, 4, 8])
+    phrase, through = np.divmod((bar + share.clip(0, 0.999) + rng.integers(bars)) / bars, 1)
+    weight = rng.exponential(1, int(phrase.max()) + 1)[phrase.astype(int)]
+    arch = weight * (1.5 * through ** (2 + bars) + 0.6 * (1 - through) ** 10 - 0.2)
+    lilt = 0.4 * rng.standard_normal(6)[(share * 6).astype(int).clip(0, 5)]
+    # Some sharpen the contrast of long and short notes, and some soften it.
+    contrast = np.log(step / np.roll(step, 1)).clip(-1.4, 1.4) * (step < 1)
+    ending = np.zeros(len(step))
+    if rng.random() < 0.25:
+        left = (lead["start"][rng.integers(len(lead))] - lead["start"]) / QUARTER
+        ending = rng.uniform(1, 6) * (left >= 0) * np.exp(-np.abs(left) / rng.uniform(1, 5))
+    return np.asarray(style.breathing * (arch + lilt + ending + rng.normal(0, 0.6) * contrast))
+
+
+def _breaths_s(lead: Piece, step: Floats, gaps_s: Floats, style: Style, rng: Generator) -> Floats:
+    """Time taken before and after strong beats and leaps, and saved on long waits."""
+    on_beat = lead["place"] % _BEATS[lead["meter"]] == 0
+    stress = np.where(lead["place"] == 0, 1.0, 0.3 * on_beat)
+    leap = np.abs(np.diff(lead["pitch"], append=lead["pitch"][-1])) > 14
+    room = np.roll(stress, -1) * rng.uniform(0.2, 1.3) + stress * rng.uniform(0, 0.7) + 0.3 * leap
+    taken = room * rng.exponential(1, len(step)) * gaps_s.clip(0.1, 0.4)
+    waits = (gaps_s > 0.9) * gaps_s * rng.normal(-0.2, 1, len(step))
+    return np.asarray(np.maximum(style.breathing * (taken + waits), -0.4 * gaps_s))

@@ -1,0 +1,130 @@
+"""Read a performance, mend it as the user has said, and set it on two staves."""
+
+from collections.abc import Iterator, Set
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from hands2midi.listening.harmony import QUALITIES, ROOTS, chords_of_notes
+from hands2midi.midi import smf
+from hands2midi.midi.parts import signatures, sustain_s
+from hands2midi.midi.performance import seconds
+from hands2midi.notation.assembly import PIANO, assemble
+from hands2midi.notation.draft import LOWEST_WRITTEN, Draft
+from hands2midi.notation.edits import Edit, parse_edit, read_entries, with_edits
+from hands2midi.notation.finger_marks import unforeseeable
+from hands2midi.notation.keys import Key, named
+from hands2midi.notation.mending import Mended, mended
+from hands2midi.notation.model import Mark, Score
+from hands2midi.notation.options import Notation, hints_of
+from hands2midi.notes import LEFT, RIGHT
+from hands2midi.results import counted
+from hands2midi.rhythm.counting import count
+from hands2midi.rhythm.hints import NEAR_S
+from hands2midi.rhythm.timing import Timing
+from hands2midi.sources import Source
+from hands2midi.workflows.score.summary import describe
+
+
+@dataclass(frozen=True, slots=True)
+class Page:
+    """A score, the notes that it was made of, and what there is to say about it."""
+
+    score: Score
+    made: Mended
+    remarks: list[str]
+    warnings: list[str]
+
+
+def edits_of(notation: Notation) -> list[Edit]:
+    entries = [] if notation.edits is None else read_entries(Path(notation.edits))
+    return [parse_edit(entry) for entry in entries]
+
+
+def read_rhythm(source: Source, notation: Notation, edits: list[Edit]) -> Timing:
+    grid = (source.performance, source.rows) if source.performance else None
+    return count(source.notes, with_edits(hints_of(notation), edits), grid)
+
+
+def drafted(source: Source, notation: Notation) -> Draft:
+    """Count and spell the notes, as they were played."""
+    return _mended(source, notation, read_rhythm(source, notation, []), []).draft
+
+
+def piano_score(
+    source: Source,
+    notation: Notation,
+    *,
+    rolled: Set[int] = frozenset(),
+    edits: list[Edit] | None = None,
+    timing: Timing | None = None,
+) -> Page:
+    """A staff for each hand, which every note must have. Chords of `rolled` rows are rolled.
+
+    A caller that has the `edits` at hand, or the `timing` that they lead to, may save the reading.
+    """
+    edits = edits_of(notation) if edits is None else edits
+    made = _mended(source, notation, timing or read_rhythm(source, notation, edits), edits)
+    sketch = made.draft
+    sketch.rolled = set(np.flatnonzero(np.isin(made.rows, list(rolled))).tolist())
+    if source.performance:
+        sketch.pedal_s = sustain_s(source.performance)
+    rows = [np.flatnonzero(sketch.notes.hand == hand) for hand in (RIGHT, LEFT)]
+    score = assemble(sketch, PIANO, rows, titled(notation, source.path))
+    warnings = [
+        f"{notation.edits or 'The edits'}: left out {stray}, as {source.name} has no such note."
+        for stray in made.strays
+    ]
+    if low := int((source.notes.pitch < LOWEST_WRITTEN).sum()):
+        warnings.append(f"{source.name}: wrote {counted(low, 'note')} below C 0 an octave higher.")
+    return Page(score, made, describe(score, sketch.timing, notation), warnings)
+
+
+def _mended(source: Source, notation: Notation, timing: Timing, edits: list[Edit]) -> Mended:
+    notes = source.notes
+    shown = unforeseeable(notes) if notation.fingers == "editor" else notation.fingers == "all"
+    keys = _stated_keys(source, timing) if notation.key is None else {0: Key.parse(notation.key)}
+    made = mended(notes.with_columns(finger=notes.finger * shown), timing, keys, edits)
+    made.draft.symbols = list(_symbols(made.draft)) if notation.chords else []
+    return made
+
+
+def _stated_keys(source: Source, timing: Timing) -> dict[int, Key]:
+    """The file's keys, by the row from which each holds. Sequencers write C major unasked."""
+    if source.performance is None or timing.source != "file":
+        return {}
+    stated = signatures(source.performance.file, smf.KEY)
+    if not any(fifths for fifths, _ in stated.values()):
+        return {}
+    ticks = sorted(stated)
+    rows = source.notes.onset.searchsorted(
+        seconds(source.performance.file, np.array(ticks)) - NEAR_S
+    )
+    keys = [Key(fifths, bool(minor)) for fifths, minor in map(stated.__getitem__, ticks)]
+    return {
+        row: key for row, key in zip(rows.tolist(), keys, strict=True) if row < len(source.notes)
+    }
+
+
+def _symbols(made: Draft) -> Iterator[Mark]:
+    """Chords change on beats, and their roots are spelled for the key."""
+    notes, timing = made.notes, made.timing
+    beat = (timing.onset - timing.bar_lines[0]) // timing.meter.beat
+    for chord in chords_of_notes(
+        notes, np.unique(notes.onset[np.unique(beat, return_index=True)[1]])
+    ):
+        if chord.quality:
+            row = min(int(notes.onset.searchsorted(chord.start_s - 0.001)), len(notes) - 1)
+            key = made.keys[timing.bar_of(timing.onset[row : row + 1])[0]]
+            flattest = min(max(key.fifths - 4, -8), 1)
+            letter, alter = named((7 * ROOTS.index(chord.root) - flattest) % 12 + flattest)
+            symbol = letter + ("", "#", "b")[alter] + QUALITIES[chord.quality][0]
+            yield Mark(int(timing.onset[row]), "chord", symbol)
+
+
+def titled(notation: Notation, path: Path | None) -> Notation:
+    """Without a title, a score is named after its file."""
+    if notation.title is not None or path is None:
+        return notation
+    return replace(notation, title=path.stem.removesuffix("-split").replace("_", " "))

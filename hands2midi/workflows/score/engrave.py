@@ -1,0 +1,97 @@
+"""The `score` job."""
+
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from hands2midi.arrays import Floats, Ints
+from hands2midi.engraving.formats import SCORE_SUFFIXES, score_files, text_warnings
+from hands2midi.errors import InputError
+from hands2midi.media.files import Outputs, output_paths, write_all
+from hands2midi.media.tables import notes_csv
+from hands2midi.midi.keyboard_part import TrackChoice
+from hands2midi.midi.layouts import Layout
+from hands2midi.midi.performance import MIDI_SUFFIXES
+from hands2midi.notation.options import Notation
+from hands2midi.notes import Notes
+from hands2midi.results import Result, counted
+from hands2midi.rhythm.hints import NEAR_S
+from hands2midi.sources import NotesSource, Side, Source
+from hands2midi.workflows.score.drafting import edits_of, piano_score
+from hands2midi.workflows.score.places import Places
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Engraving(Result):
+    """The notes that were written, and how they were read. `bpm` counts the tempo mark's beat."""
+
+    notes: Notes
+    meter: str
+    key: str
+    bpm: int
+    bars: int
+    # For each note: the number of the bar that it starts in, and the chance that this bar is right.
+    bar: Ints
+    bar_confidence: Floats | None = None
+
+
+def score(
+    notes: NotesSource,
+    *,
+    outputs: Outputs = (),
+    track: TrackChoice = None,
+    hand: Side | None = None,
+    layout: str = "tracks",
+    from_s: float | None = None,
+    to_s: float | None = None,
+    notation: Notation | None = None,
+) -> Engraving:
+    """Write a performance as a piano score, in the format of each output's extension.
+
+    `layout` is that of the quantised MIDI, as in `split`. With `from_s` or `to_s`, only the notes
+    that are struck between those seconds of the take are written.
+    """
+    notation, placing = notation or Notation(), Layout.named(layout)
+    source, edits = Source.read(notes, track=track).played_by(hand), edits_of(notation)
+    inputs = [*source.inputs, *([] if notation.edits is None else [Path(notation.edits)])]
+    paths = output_paths(outputs, (*SCORE_SUFFIXES, *MIDI_SUFFIXES, ".csv"), inputs=inputs)
+    if from_s is not None or to_s is not None:
+        source = _between(source, from_s or 0, math.inf if to_s is None else to_s)
+        first_s, last_s = source.notes.onset[[0, -1]]
+        edits = [edit for edit in edits if first_s - NEAR_S <= edit.onset_s <= last_s + NEAR_S]
+    source = source.with_hands()
+    page = piano_score(source, notation, edits=edits)
+    made, places = page.made.draft, Places.of(page.score)
+    written = source.notes[page.made.rows]
+    if edits:
+        written = written.with_columns(pitch=made.notes.pitch, hand=made.notes.hand)
+    suffixes = {path.suffix.lower() for path in paths}
+    files = score_files(page.score, notation, suffixes - {".csv"}, layout=placing)
+    if ".csv" in suffixes:
+        files[".csv"] = notes_csv(written, places.columns())
+    write_all({path: files[path.suffix.lower()] for path in paths})
+    return Engraving(
+        notes=written,
+        meter=str(made.timing.meter),
+        key=str(page.score.bars[0].key),
+        bpm=page.score.bpm,
+        bars=len(page.score.bars),
+        bar=places.number,
+        bar_confidence=made.timing.confidence,
+        warnings=(*source.warnings, *page.warnings, *text_warnings(page.score, suffixes)),
+        remarks=(*source.remarks, *page.remarks),
+        written=tuple(paths),
+    )
+
+
+def _between(source: Source, from_s: float, to_s: float) -> Source:
+    onset_s = source.notes.onset
+    if not from_s < to_s:
+        raise InputError(f"The part to engrave must end after it starts, at {from_s:g} seconds.")
+    if not (kept := (onset_s >= from_s) & (onset_s < to_s)).any():
+        raise InputError(
+            f"{source.name} has no notes in that part. Its notes are struck from {onset_s[0]:.1f} "
+            f"to {onset_s[-1]:.1f} seconds."
+        )
+    remark = f"Left out {counted(int((~kept).sum()), 'note')} before or after the part asked for."
+    return replace(source.only(kept), remarks=(*source.remarks, remark))

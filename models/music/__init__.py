@@ -1,0 +1,1 @@
+"""Training of the music model: its data, its examples and its network."""
