@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import hands2midi
-from hands2midi.cli.options import PATH
+from hands2midi.cli.options import PATH, engine_option
 from hands2midi.cli.score_options import take_notation
 from hands2midi.cli.split_options import check_sync_options, split_options
 from hands2midi.cli.terminal import progress_bar, warn
@@ -33,6 +33,7 @@ from hands2midi.cli.terminal import progress_bar, warn
     metavar="ADDRESS",
     help="Run on a Dask cluster whose workers see both folders under the same paths.",
 )
+@engine_option
 @split_options
 def command(folder: Path, output: Path | None, **options: Any) -> None:
     """Pair the videos in FOLDER with their MIDI files, by name or by content, and split them all.
