@@ -83,8 +83,9 @@ def find_keys(pitch: Ints, bar: Ints, bars: int) -> list[Key]:
     sections = runs(steadiest(shares @ foreign.T, _NEW_SIGNATURE))
     home = _key_of(pitch) if len(pitch) else Key(0)
     keys = [home] * bars
-    for start, stop in sections if len(sections) > 1 else []:
-        within = (bar >= start) & (bar < stop)
+    for start, stop in sections:
+        # The opening has named the home key. It may be an introduction in another.
+        within = (bar >= (start or stop // 4)) & (bar < stop)
         key = _key_of(pitch[within]) if within.any() else home
         saved = shares[start:stop].sum(0) @ (_outside(home) - _outside(key))
         if 1 < (key.fifths - home.fifths) % 12 < 11 and saved > _NEW_SIGNATURE:

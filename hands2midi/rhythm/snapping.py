@@ -44,6 +44,6 @@ def snapped(at: Floats, pulse: int, spread: float, shortest: int | None) -> Ints
     # A finer grid fits by chance more often, once for each onset.
     costs += np.bincount(owner).clip(1, 4)[:, None] * np.log(pulse / steps)
     # Nor does anyone divide a pulse finely for a few notes.
-    costs += 1.5 * (pulse / steps / 2 - np.bincount(owner)[:, None]).clip(0, 2)
+    costs += 2.5 * (pulse / steps / 2 - np.bincount(owner)[:, None]).clip(0, 2)
     costs -= np.log(list(shares.values()))
     return np.maximum.accumulate(rounded[np.arange(len(at)), costs.argmin(1)[owner]].astype(int))
