@@ -1,10 +1,11 @@
 """Hands, sync and confidence on labelled takes: python benchmarks/accuracy.py DATA [SET...]
 
-The sets are video, phone, crossed, sound, rendered, side, piano and keyboards.
+The sets are video, phone, crossed, sound, close, rendered, side, piano and keyboards.
 See docs/measurements.md.
 """
 
 import argparse
+import csv
 import json
 import tempfile
 import time
@@ -14,6 +15,7 @@ from pathlib import Path
 
 import cv2
 import numpy as np
+from on_demand import OnDemand
 from truth import beyond_any_split, percent, print_confidence, row, true_hands, videos
 
 import hands2midi
@@ -26,7 +28,9 @@ from hands2midi.simulation.filming import Camera, Take
 from hands2midi.simulation.hand_motion import Build
 from hands2midi.simulation.perspective import Stand
 from hands2midi.simulation.scene import SKIN_TONES
+from hands2midi.vision.tracking.tracker import track_hands
 
+METHODS = ("fused", "staged")
 FILMED = ("video", "phone", "crossed", "sound")
 EXCERPT_S, SIDE_S = 20.0, 12.0
 COLUMNS = (
@@ -77,6 +81,25 @@ def filmed(data: Path, name: str) -> Iterator[Scored]:
         )
 
 
+def close(data: Path) -> Iterator[Scored]:
+    """Real clips with transcribed notes; those at which the hands touch are marked."""
+    for video in videos(data / "close"):
+        notes, labels = (
+            hands2midi.read_notes(video.with_suffix(".notes.csv")),
+            video.with_suffix(".csv"),
+        )
+        truth = true_hands(notes, labels)
+        with labels.open(encoding="utf-8-sig") as file:
+            marked = [line for line in csv.DictReader(file) if line["close"]]
+        touching = np.zeros(len(notes), bool)
+        for line in marked:
+            apart_s = np.abs(notes.onset - float(line["onset"]))
+            touching |= (notes.pitch == int(line["pitch"])) & (apart_s < 0.01)
+        fused = hands2midi.split(video, video.with_suffix(".notes.csv"), cache=False).notes
+        yield Scored("close, touching", np.where(touching, truth, ""), fused)
+        yield Scored("close, other notes", np.where(touching, "", truth), fused)
+
+
 def performances(data: Path, pattern: str) -> Iterator[Notes]:
     for midi in sorted((data / "piano").glob(pattern)):
         notes = hands2midi.read_notes(midi)
@@ -94,16 +117,20 @@ def hardest_excerpt(notes: Notes) -> Notes:
     return best.with_columns(onset=best.onset - start_s, offset=offset)
 
 
-def rendered(data: Path, folder: Path) -> Iterator[Scored]:
-    """Real performances with true hands, filmed with motion blur and one frame in ten lost."""
+def rendered(data: Path) -> Iterator[Scored]:
+    """Real performances with true hands, filmed with motion blur and one frame in ten lost.
+
+    The keys and the sync are given, and the frames are not encoded.
+    """
     for number, notes in enumerate(map(hardest_excerpt, performances(data, "hannds_*.mid"))):
         turn_deg, keystone = 180 * (number % 2) + 3 * (number % 3 - 1), 0.08 * (number % 4)
         camera = Camera(fps=30, turn_deg=turn_deg, keystone=keystone, shutter_s=1 / 40, dropped=0.1)
         for skin in SKIN_TONES:
-            video = folder / f"{number}-{skin}.mp4"
-            if not video.exists():
-                Take(notes, camera, Sync(1.0), skin=skin).write(video)
-            yield watched(f"rendered, {skin} skin", video, notes, notes.hand, Sync(1.0))
+            take = Take(notes, camera, Sync(1.0), skin=skin)
+            video = OnDemand(take, camera, EXCERPT_S + 3)
+            tracks = track_hands(video, notes, take.calibration, Sync(1.0))
+            fused, staged = (hands2midi.attribute(notes, tracks, method=m) for m in METHODS)
+            yield Scored(f"rendered, {skin} skin", notes.hand, fused, staged.hand)
 
 
 def from_the_side(data: Path, folder: Path) -> Iterator[Scored]:
@@ -157,10 +184,18 @@ def print_table(takes: list[Scored]) -> None:
 
 
 def print_confidences(takes: list[Scored]) -> None:
-    kinds = {"real footage": ("video", "crossed"), "rendered": ("rendered",), "no video": ("no v",)}
+    kinds = {
+        "real footage": ("video", "crossed", "close"),
+        "rendered": ("rendered",),
+        "no video": ("no v",),
+    }
     for kind, groups in kinds.items():
         if own := [take for take in takes if take.group.startswith(groups)]:
-            print(f"\n{kind}")
+            marked = np.concatenate([take.fused.doubtful[take.truth != ""] for take in own])
+            wrong = np.concatenate([(t.fused.hand != t.truth)[t.truth != ""] for t in own])
+            print(
+                f"\n{kind}: {percent(marked)} doubtful, with {percent(marked[wrong])} of the errors"
+            )
             print_confidence(
                 np.concatenate([take.fused.confidence[take.truth != ""] for take in own]),
                 np.concatenate([(take.fused.hand == take.truth)[take.truth != ""] for take in own]),
@@ -185,16 +220,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument(
-        "sets", nargs="*", default=[*FILMED, "rendered", "side", "piano", "keyboards"]
+        "sets", nargs="*", default=[*FILMED, "close", "rendered", "side", "piano", "keyboards"]
     )
     parser.add_argument("--keep", type=Path, help="a folder in which rendered takes are kept")
     options = parser.parse_args()
     takes = [take for name in FILMED if name in options.sets for take in filmed(options.data, name)]
-    with tempfile.TemporaryDirectory() as scratch:
-        (folder := options.keep or Path(scratch)).mkdir(exist_ok=True)
-        for name, film in (("rendered", rendered), ("side", from_the_side)):
-            if name in options.sets:
-                takes += film(options.data, folder)
+    if "close" in options.sets:
+        takes += close(options.data)
+    if "rendered" in options.sets:
+        takes += rendered(options.data)
+    if "side" in options.sets:
+        with tempfile.TemporaryDirectory() as scratch:
+            (folder := options.keep or Path(scratch)).mkdir(exist_ok=True)
+            takes += from_the_side(options.data, folder)
     if "piano" in options.sets:
         takes += music_alone(options.data)
     print_table(takes)

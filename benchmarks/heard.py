@@ -17,6 +17,8 @@ from hands2midi import Notes, Sync
 from hands2midi.arrays import Floats
 from hands2midi.attribution.ghosts import vetted
 from hands2midi.media.audio import sound_blocks
+from hands2midi.media.clips import clips_of
+from hands2midi.media.decoding import Damage
 from hands2midi.media.encoding import SOUND_HZ, write_video
 from hands2midi.media.wav import write_wav
 from hands2midi.midi.performance import performance_of
@@ -44,7 +46,9 @@ def in_a_room(notes: Notes, soundfont: Path, folder: Path, noise_db: float) -> F
     command = ["fluidsynth", "-qni", "-R0", "-C0", f"-r{SOUND_HZ}", "-F", wav, soundfont, midi]
     subprocess.run(command, check=True, capture_output=True)
     rng, size = np.random.default_rng(0), round((LENGTH_S + 2 * ECHO_S) * SOUND_HZ)
-    dry = np.hstack(list(sound_blocks(wav, rate_hz=SOUND_HZ)))[0, : round(LENGTH_S * SOUND_HZ)]
+    dry = np.hstack(
+        list(sound_blocks(clips_of([wav], kind="recording"), Damage(), rate_hz=SOUND_HZ))
+    )[0, : round(LENGTH_S * SOUND_HZ)]
     time_s = np.arange(round(ECHO_S * SOUND_HZ)) / SOUND_HZ
     echo = rng.normal(size=len(time_s)) * 10 ** (-3 * time_s / ECHO_S) * (time_s > 0.01)
     wet = np.fft.irfft(

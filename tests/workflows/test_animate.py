@@ -5,9 +5,9 @@ import PIL.Image
 import pytest
 
 from hands2midi import Notes
-from hands2midi.media.audio import sound_blocks
 from hands2midi.media.container import av
 from hands2midi.media.tables import notes_csv
+from hands2midi.media.video import Video
 from hands2midi.simulation.hand_motion import minimum_jerk
 from hands2midi.vision.painting import HAND_COLOURS
 
@@ -27,7 +27,7 @@ def test_a_slow_lesson_lights_each_hand_in_turn_at_the_same_pitch(cli, tmp_path)
         keys = frames[round(30 * time_s)][340:]
         lit = [h for h in "LR" if (abs(keys - np.array(HAND_COLOURS[h])).max(2) < 25).sum() > 300]
         assert lit == [playing]
-    sound = np.hstack(list(sound_blocks(tmp_path / "a.mp4", rate_hz=8000)))[0]
+    sound = np.hstack(list(Video(tmp_path / "a.mp4").sound(rate_hz=8000)))[0]
     spectrum = abs(np.fft.rfft(sound[15_000:19_000], 8000))
     assert spectrum.argmax() == pytest.approx(440, abs=1)
     assert PIL.Image.open(tmp_path / "a.gif").n_frames == 62
