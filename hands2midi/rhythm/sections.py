@@ -17,11 +17,11 @@ from hands2midi.smoothing import runs, steadiest
 # Neighbouring strokes vote alike, so they vote in groups. Prices are in nats, against a group's.
 _GROUP = 8
 _DRIFT, _NEW_TEMPO, _NEW_METER, _REGROUPING = 1.5, 50.0, 70.0, 90.0
-# Those prices are for playing that puzzles the model. They fall as it grows sure, down to a tenth.
-_DOUBT, _LEAST_DOUBT = 3.0, 0.1
+# A short take has fewer votes to pay with, so below this many groups the prices fall.
+_FULL_LENGTH, _LEAST_SHARE = 70, 0.25
 _LEAST_VOTE = 2e-4
 # Editions have longer bars than the model expects: nats for each doubling from 1 to 4 seconds.
-_FOR_LONG_BARS = 0.5
+_FOR_LONG_BARS = 0.6
 # How far the playing may stray from a tempo that was given, as a deviation of its logarithm.
 _STRAYING = 0.13
 # Fewer strokes than this are written in common time, at the tempo that suits it.
@@ -67,9 +67,8 @@ def plan(answers: Answers, time_s: Floats, hints: Hints) -> Plan:
     firsts = np.union1d(np.arange(0, count, _GROUP), list(given)).astype(int)
     sizes = np.diff(firsts, append=count)
     costs = -np.add.reduceat(votes.reshape(count, -1), firsts) / _GROUP
-    meter, tempo = np.divmod(
-        np.repeat(steadiest(costs, _doubt(chances) * _prices()), sizes), _TEMPOS
-    )
+    prices = _prices() * np.clip(len(firsts) / _FULL_LENGTH, _LEAST_SHARE, 1)
+    meter, tempo = np.divmod(np.repeat(steadiest(costs, prices), sizes), _TEMPOS)
 
     around = np.abs(np.arange(_TEMPOS) - tempo[:, None]) <= 1
     weights = np.exp(votes[np.arange(count), meter]).clip(1e-30) * around
@@ -80,14 +79,6 @@ def plan(answers: Answers, time_s: Floats, hints: Hints) -> Plan:
     support = (chances[np.arange(count), meter] * around).sum(axis=1)
     sections = _sections(meter, answers, chances.sum(axis=2), given, hints)
     return Plan(sections, np.exp(pace), support)
-
-
-def _doubt(chances: Floats) -> float:
-    """Where the model is mostly sure of itself, a change of its mind is a change in the music."""
-    meters = chances.sum(axis=2)
-    meters[:, _DUPLE] = 0
-    sure = np.median(meters.max(axis=1) / meters.sum(axis=1))
-    return float(np.clip(_DOUBT * (1 - sure), _LEAST_DOUBT, 1))
 
 
 def _pooled(answers: Answers, first_given: int) -> Floats:

@@ -124,7 +124,7 @@ def test_the_picture_is_straightened_and_the_take_plays_its_own_sound(
     view(page, "Review")
 
     page.locator("#picture").select_option("near")
-    expect(page.locator("#frame")).to_have_js_property("naturalHeight", 519)
+    expect(page.locator("#frame")).to_have_js_property("naturalHeight", 550)
     with page.expect_response(re.compile("sound/0")) as answer:
         page.locator("#roll").press(" ")
 
