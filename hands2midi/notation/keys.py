@@ -21,8 +21,9 @@ _MINOR = (0.220, 0.006, 0.104, 0.123, 0.019, 0.103, 0.012, 0.214, 0.062, 0.022, 
 # Rows 0 to 11 are the major keys on C, C sharp and so on, and 12 to 23 the minor ones.
 _PROFILES = np.log([np.roll(shares, tonic) for shares in (_MAJOR, _MINOR) for tonic in range(12)])
 _SIGNATURES = (7 * np.arange(24) - 3 * (np.arange(24) >= 12) + 5) % 12 - 5
-# A new signature must save this many bars' worth of notes from their accidentals.
-_NEW_SIGNATURE = 2.5
+# A new signature must save this many bars' worth of notes from their accidentals, and
+# this share of its own notes.
+_NEW_SIGNATURE, _SAVED_SHARE = 2.5, 0.15
 _PASSING_KEY = 7.0
 
 
@@ -88,9 +89,19 @@ def find_keys(pitch: Ints, bar: Ints, bars: int) -> list[Key]:
         within = (bar >= (start or stop // 4)) & (bar < stop)
         key = _key_of(pitch[within]) if within.any() else home
         saved = shares[start:stop].sum(0) @ (_outside(home) - _outside(key))
-        if 1 < (key.fifths - home.fifths) % 12 < 11 and saved > _NEW_SIGNATURE:
-            keys[start:stop] = [key] * (stop - start)
+        if 1 < (key.fifths - home.fifths) % 12 < 11 and saved > max(
+            _NEW_SIGNATURE, _SAVED_SHARE * (stop - start)
+        ):
+            keys[start:stop] = [_near(key, home)] * (stop - start)
     return keys
+
+
+def _near(key: Key, home: Key) -> Key:
+    """Of a key and its enharmonic twin, the one that is nearer home."""
+    twins = [
+        fifths for fifths in (key.fifths, key.fifths - 12, key.fifths + 12) if abs(fifths) <= 7
+    ]
+    return Key(min(twins, key=lambda fifths: abs(fifths - home.fifths)), key.minor)
 
 
 def _outside(key: Key) -> Floats:
