@@ -63,7 +63,7 @@ def in_a_room(notes: Notes, soundfont: Path, folder: Path, noise_db: float) -> F
 def main(data: Path, soundfont: Path, folder: Path) -> None:
     video, wav, scores = folder / "take.mp4", folder / "take.wav", []
     row(["take", *(f"{how}, {db} dB" for db in NOISES_DB for how in ("sound", "with picture"))])
-    for number, path in enumerate(sorted((data / "piano").glob("*.csv"))[::2]):
+    for number, path in enumerate(sorted((data / "piano").glob("*.csv"))[:16:2]):
         notes = excerpt(path)
         take = Take(notes, CAMERA, Sync(0), skin=("light", "medium", "dark")[number % 3])
         quiet, loud = (in_a_room(notes, soundfont, folder, db) for db in NOISES_DB)

@@ -14,6 +14,8 @@ from hands2midi.vision.tracking.tracks import Tracks
 _DISTANCES, _SUPPORT = (0.25, 0.6, 1.2, 2.5, 4.0), (1.2, 0.0, -2.0, -4.5, -6.5)
 # The tracker errs too, so a note that was heard this surely is never left out, only doubted.
 _SUREST = 0.999
+# Above this chance, a stray note is likelier the tracker's mistake than the ear's.
+_MOVABLE = 0.95
 # A note that is kept with no tip nearer than this is doubtful.
 _ON_THE_KEY = 1.2
 _OUT_OF_REACH, _AT_THE_KEY = 2.5, 0.7
@@ -47,7 +49,7 @@ def vetted(notes: Notes, chance: Floats, tracks: Tracks) -> Verdict:
     chance = chance.clip(1 - _SUREST, _SUREST)
     kept = np.log(chance / (1 - chance)) + support >= 0
 
-    astray = in_sight & (nearest > _OUT_OF_REACH) & (chance >= 0.5)
+    astray = in_sight & (nearest > _OUT_OF_REACH) & (chance >= 0.5) & (chance < _MOVABLE)
     pitch = _by_octaves(notes, tracks, astray, kept & ~astray)
     moved = pitch != notes.pitch
     return Verdict(pitch, kept | moved, in_sight & (nearest > _ON_THE_KEY) & ~moved)

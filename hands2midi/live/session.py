@@ -211,7 +211,7 @@ class Session:
                 self._stopping.wait(_RETRY_S)
 
     def _write_video(self) -> None:
-        _yield_to_the_notes(2)
+        _yield_to_the_notes(1)
         writing = True
         while not (self._stopping.is_set() and self._pictures.empty()):
             try:
@@ -226,7 +226,7 @@ class Session:
         self.video.close()
 
     def _watch(self) -> None:
-        _yield_to_the_notes(5)
+        _yield_to_the_notes(2)
         looked_s = -np.inf
         while not self._stopping.is_set():
             if self._newest[0] - looked_s < _LOOK_EVERY_S:
