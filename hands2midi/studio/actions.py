@@ -16,6 +16,7 @@ from hands2midi.midi.layouts import Layout, split_midi
 from hands2midi.notation.edits import edits_json
 from hands2midi.progress import Progress
 from hands2midi.rendering.overlay import write_overlay
+from hands2midi.studio.capture import Capture
 from hands2midi.studio.drawing import checked, layer_files
 from hands2midi.studio.reading import Reader, page_columns
 from hands2midi.studio.take import Take, columns
@@ -71,7 +72,10 @@ class Desk:
         self.shelf = shelf
         self.opened: Take | None = None
         self._reader = Reader()
+        self.capture = Capture(shelf)
         self.actions: dict[str, Callable[[dict[str, Any], Progress], dict[str, Any]]] = {
+            "record": self.capture.start,
+            "stop": lambda _, progress: self.capture.stop(progress),
             "split": self._split,
             "read": self._read,
             "engrave": self._engrave,

@@ -17,6 +17,8 @@ from starlette.staticfiles import StaticFiles
 
 from hands2midi.errors import Hands2MidiError, InputError
 from hands2midi.fingering.fretted.instruments import PRESETS
+from hands2midi.live.camera import list_cameras
+from hands2midi.live.ports import list_ports
 from hands2midi.media.text import write_json
 from hands2midi.studio.actions import FORMATS, Desk
 from hands2midi.studio.drawing import checked, imported, read_drawing
@@ -140,6 +142,17 @@ class _Routes:
             sound.samples(request.path_params["part"]), media_type="application/octet-stream"
         )
 
+    def devices(self, request: Request) -> Response:
+        keyboards, outputs = ([p.name for p in list_ports(outputs=out)] for out in (False, True))
+        return _json({"cameras": list_cameras(), "keyboards": keyboards, "outputs": outputs})
+
+    def capture(self, request: Request) -> Response:
+        return _json(self._desk.capture.state())
+
+    def capture_picture(self, request: Request) -> Response:
+        picture = self._desk.capture.jpeg()
+        return Response(picture, 200 if picture else 204, media_type="image/jpeg")
+
     async def drawing(self, request: Request) -> Response:
         if request.method == "PUT":
             write_json(self._drawing_file, checked(await _form(request), "The drawing"))
@@ -172,6 +185,9 @@ def application(desk: Desk, jobs: Jobs, token: str) -> Starlette:
         Route("/edits", own.edit, methods=["PUT"]),
         Route("/sound/{part:int}", own.sound),
         Route("/frames/{time_s:float}", own.frame),
+        Route("/devices", own.devices),
+        Route("/capture", own.capture),
+        Route("/capture/picture", own.capture_picture),
         Route("/drawing", own.drawing, methods=["GET", "PUT"]),
         Route("/ink", own.ink, methods=["POST"]),
         Mount("/", StaticFiles(directory=str(page), html=True)),

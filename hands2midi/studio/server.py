@@ -32,7 +32,8 @@ def serve(
     folder = (folder or platformdirs.user_data_path("hands2midi") / "studio").resolve()
     with listener, closing(Shelf(folder, files)) as shelf, closing(Jobs()) as jobs:
         token, port = secrets.token_urlsafe(18), listener.getsockname()[1]
-        app = Guard(application(Desk(shelf), jobs, token), token=token, port=port)
+        desk = Desk(shelf)
+        app = Guard(application(desk, jobs, token), token=token, port=port)
         config = uvicorn.Config(
             app,
             lifespan="off",
@@ -42,4 +43,5 @@ def serve(
             timeout_graceful_shutdown=2,
         )
         ready(f"http://127.0.0.1:{port}/{token}/")
-        uvicorn.Server(config).run([listener])
+        with closing(desk.capture):
+            uvicorn.Server(config).run([listener])

@@ -50,6 +50,9 @@ class Shelf:
         kept = [p for p in self._uploads.glob("*/[!.]*") if not p.with_name(_FORGOTTEN).exists()]
         earlier = sorted(kept, key=lambda path: path.stat().st_mtime)
         self._inputs = {secrets.token_hex(6): path for path in earlier if path.stat().st_size}
+        for path in sorted(folder.glob("takes/*.m[ip][d4]"), key=lambda path: path.stat().st_mtime):
+            if path.stat().st_size:
+                self.add(path)
         for path in opened:
             read_bytes(path, limit=1)
             self._inputs[secrets.token_hex(6)] = path.resolve()
@@ -65,7 +68,7 @@ class Shelf:
                 "id": key,
                 "name": path.name,
                 "notes": holds_notes(path),
-                "uploaded": self._uploads in path.parents,
+                "uploaded": self._uploads in path.parents or path.parent == self.folder / "takes",
             }
             for key, path in self._inputs.items()
             if path.exists()
@@ -75,6 +78,11 @@ class Shelf:
         if not isinstance(key, str) or key not in self._inputs:
             raise InputError("That file is no longer open. Choose it again.")
         return self._inputs[key]
+
+    def add(self, path: Path) -> str:
+        """Open a file where it lies, and return its number."""
+        self._inputs[key := secrets.token_hex(6)] = path
+        return key
 
     async def receive(self, name: str, chunks: AsyncIterator[bytes]) -> None:
         """Keep an upload, whole or not at all."""

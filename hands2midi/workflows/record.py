@@ -141,18 +141,7 @@ def finish(
     progress: Progress = silent,
 ) -> Split:
     """Split a session that has been closed: by its video, or failing that, by its notes alone."""
-    if not session.guesser.strikes:
-        raise InputError(
-            f"No notes came from the keyboard, so {files.midi} is empty and nothing was split. "
-            "Check the port with --list."
-        )
-    warnings, remarks = list(session.warnings), []
-    video: Path | None = files.video
-    try:
-        remarks.append(save_delay(files, session.guesser.shift, progress))
-    except (CalibrationError, InputError) as error:
-        video = None
-        warnings.append(f"The hands were told from the music alone. {error}")
+    video, remarks, warnings = lined_up(files, session, progress)
     outputs = [path for path in files.outputs if video or path.suffix.lower() not in VIDEO_SUFFIXES]
     result = split(
         video,
@@ -172,7 +161,26 @@ def finish(
     )
 
 
-def save_delay(files: TakeFiles, shift: int, progress: Progress) -> str:
+def lined_up(
+    files: TakeFiles, session: Session, progress: Progress
+) -> tuple[Path | None, list[str], list[str]]:
+    """The video of a closed session, if it can be used; and remarks and warnings."""
+    if not session.guesser.strikes:
+        raise InputError(
+            f"No notes came from the keyboard, so {files.midi} is empty and nothing was split. "
+            "Check the port with --list."
+        )
+    warnings, remarks = list(session.warnings), []
+    video: Path | None = files.video
+    try:
+        remarks.append(_save_delay(files, session.guesser.shift, progress))
+    except (CalibrationError, InputError) as error:
+        video = None
+        warnings.append(f"The hands were told from the music alone. {error}")
+    return video, remarks, warnings
+
+
+def _save_delay(files: TakeFiles, shift: int, progress: Progress) -> str:
     """Measure how late the pictures came, keep that where `split` looks, and say it."""
     notes, rig = read_notes(files.midi), rig_beside(files.video)
     sync, said = Sync(0, transpose=shift), "Too little was seen to measure the camera's delay."

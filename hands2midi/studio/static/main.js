@@ -4,6 +4,7 @@ import "./review.js";
 import "./score.js";
 import "./sketch.js";
 import "./open.js";
+import "./capture.js";
 import { byId, on } from "./page.js";
 import { silence } from "./player.js";
 

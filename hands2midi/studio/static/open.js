@@ -63,6 +63,15 @@ async function splitChosen() {
   say(`${answer.remarks[0]} Go on to Review or Score.`);
 }
 
+/** Open a take that has just been recorded. */
+export async function openRecorded({ recording, midi }) {
+  offer((await call("GET", "state")).files, ({ id }) => id === recording || id === midi);
+  split = true;
+  const answer = await job("split", { recording, midi });
+  open(answer.take);
+  return answer;
+}
+
 on(run, "submit", splitChosen);
 on(exporting, "submit", () => {
   const [kind, suffix] = exporting.format.value.split(" ");
