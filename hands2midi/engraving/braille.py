@@ -50,6 +50,8 @@ def _bar_signs(score: Score, index: int, staff: int) -> list[Sign]:
     opening = f"{change} " if change else ""
     if bar.opens_repeat:
         opening += _OPEN_REPEAT
+    if bar.endings != before.endings and bar.endings:  # Numbers in the lower cell.
+        found[0] = found[0].after_word("".join(f"#{passes}" for passes in bar.endings))
     closing = _FINAL_BAR if score.closes_piece(index) else ""
     if bar.closes_repeat:
         closing = _CLOSE_REPEAT
@@ -60,7 +62,7 @@ def _bar_signs(score: Score, index: int, staff: int) -> list[Sign]:
 
 def _parallels(score: Score) -> Iterator[list[str]]:
     """As many bars as fit a pair of lines, each starting in the same cell in both hands."""
-    margin = len(str(len(score.bars))) + 1
+    margin = len(str(max(len(score.bars), *map(score.number, range(len(score.bars)))))) + 1
     lines: list[str] = []
     kept_with: list[str] = []
     for index in range(len(score.bars)):
@@ -100,15 +102,17 @@ def _lines_above(score: Score, index: int, margin: int) -> list[str]:
         opening = [*(literary(f"{word.rstrip('.')}.") for word in words if word), tempo, signatures]
         lines = [literary(bar.heading), " ".join(opening)]
         gap = [""] if index else []
-        return [*gap, *(line.center(CELLS).rstrip() for line in lines if line)]
+        wrapped = (part for line in lines for part in textwrap.wrap(line, CELLS))
+        return [*gap, *(part.center(CELLS).rstrip() for part in wrapped)]
     # Within music, words have no capitals, and end in dot 3 instead of a full stop.
-    said = [
-        ">" + word.upper().replace(".", "'") + (">" if " " in word else "")
-        for word in words
-        if word
-    ]
+    said = [">" + _plain(word) + (">" if " " in word else "") for word in words if word]
     said += [tempo] if bar.tempo != before.tempo else []
-    return [" " * (margin + 2) + " ".join(said)] if said else []
+    indent = " " * (margin + 2)
+    return textwrap.wrap(" ".join(said), CELLS, initial_indent=indent, subsequent_indent=indent)
+
+
+def _plain(words: str) -> str:
+    return "'".join(literary(part.lower()) for part in words.split("."))
 
 
 def _padded(line: str, column: int) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from hands2midi.notation.keys import named
-from hands2midi.notation.model import TUPLETS, Bar, Head, Item, Mark, Score
+from hands2midi.notation.model import Bar, Head, Item, Mark, Score
 from hands2midi.notation.options import Notation
 from hands2midi.rhythm.meter import QUARTER, WHOLE, dotted
 
@@ -38,7 +38,7 @@ def lilypond(score: Score, notation: Notation) -> bytes:
     staves = []
     for staff, name in enumerate(_NAMES):
         count = max(len(bar.measures[staff].voices) for bar in score.bars)
-        voices = [name, f"{name}Lower"][:count]
+        voices = [name, *(f"{name}Lower{'I' * n}" for n in range(count - 1))]
         for number, variable in enumerate(voices):
             blocks.append(_block(f"{variable} =", list(_voice(score, staff, number))))
         inner = " ".join(f"\\new Voice \\{variable}" for variable in voices)
@@ -99,7 +99,7 @@ def _item(item: Item, *, below: bool) -> str:
     if item.graces:
         text = _graces(item.graces) + text
     if item.opens_tuplet:
-        text = f"\\tuplet {item.tuplet}/{TUPLETS[item.tuplet]} {{ {text}"
+        text = f"\\tuplet {item.tuplet}/{item.normal} {{ {text}"
     if item.tremolo == "start":
         text = f"\\repeat tremolo {item.length // (QUARTER >> item.tremolo_beams)} {{ {text}"
     if item.closes_tuplet or item.tremolo == "stop":
@@ -141,11 +141,28 @@ def _bar_line(score: Score, index: int, words: list[str], own_graces: int = 0) -
     bar = score.bars[index]
     if wait := _opening_graces(bar) - (2 if own_graces == 1 else own_graces):
         words = [f"\\grace s16*{wait}", *words]
-    if bar.opens_repeat:
+    if bar.number is not None:
+        words = [*words, *_printed_repeats(score, index + 1)]
+    if bar.opens_repeat and bar.number is None:
         words = ["\\repeat volta 2 {", *words]
-    if bar.closes_repeat:
+    if bar.closes_repeat and bar.number is None:
         words = [*words, "}"]
     return f"{' '.join(words)} | % {score.number(index)}"
+
+
+def _printed_repeats(score: Score, index: int) -> list[str]:
+    """The signs before a bar of a printed score, whose repeats need not nest as LilyPond's do."""
+    before, bar = score.bars[index - 1], next(iter(score.bars[index:]), None)
+    endings, signs = bar.endings if bar else (), []
+    if before.endings and endings != before.endings:
+        signs.append("(volta #f)")
+    if before.closes_repeat:
+        signs.append("end-repeat")
+    if bar and bar.opens_repeat:
+        signs.append("start-repeat")
+    if endings and endings != before.endings:
+        signs.append(f'(volta "{", ".join(map(str, endings))}.")')
+    return [f"\\set Score.repeatCommands = #'({' '.join(signs)})"] if signs else []
 
 
 def _voice(score: Score, staff: int, number: int) -> Iterator[str]:

@@ -73,10 +73,16 @@ def _score_part(number: int, staff: Staff, joined: bool) -> Element:
     return element(
         "score-part",
         leaf("part-name", name, print_object="no" if joined else None),
+        None if joined else leaf("part-abbreviation", _shortened(name)),
         element("score-instrument", leaf("instrument-name", name), id=f"P{number}-I1"),
         element("midi-instrument", leaf("midi-program", staff.program + 1), id=f"P{number}-I1"),
         id=f"P{number}",
     )
+
+
+def _shortened(name: str) -> str:
+    """For the start of every later system. Names tend to differ at their ends."""
+    return name if len(name) <= 12 else f"{name[:5]}…{name[-6:]}"
 
 
 def _measures(score: Score, part: list[int]) -> Iterator[Element]:

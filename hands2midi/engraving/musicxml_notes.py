@@ -110,7 +110,7 @@ class NoteWriter:
             self._accidental(head),
             leaf("staff", self._place),
             *_beams(() if lone else (edge, edge)),
-            group("notations", self._technical(head, stem)),
+            group("notations", *self._slur(head), self._technical(head, stem)),
             id=self._name(head),
         )
 
@@ -149,6 +149,7 @@ class NoteWriter:
     def _notations(self, head: Head, item: Item) -> Iterator[Element]:
         yield from _ties("tied", head)
         yield from self._glide(head)
+        yield from self._slur(head)
         if head is item.heads[0]:
             yield from _tuplet_edges(item)
             if item.staccato:
@@ -185,11 +186,25 @@ class NoteWriter:
             self._glides[head.row] = min(free)
             yield element("slide", type="start", number=min(free), line_type="solid")
 
+    def _slur(self, head: Head) -> Iterator[Element]:
+        """Over a whole run of hammer-ons and pull-offs."""
+        if bool(head.slurred_on) != bool(head.slurred_from):
+            yield element(
+                "slur",
+                type="start" if head.slurred_on else "stop",
+                number=1 + self._place,
+                placement="below" if self._staff.tuning else None,
+            )
+
     def _technical(self, head: Head, stem: str) -> Element | None:
         if self._staff.tuning:
             bend = element("bend", leaf("bend-alter", f"{head.semitones:g}"))
             return element(
                 "technical",
+                element(head.slurred_from, type="stop") if head.slurred_from else None,
+                leaf(head.slurred_on, head.slurred_on[0].upper(), type="start")
+                if head.slurred_on
+                else None,
                 leaf("string", head.string),
                 leaf("fret", head.fret),
                 element("tap") if head.tapped else None,
@@ -211,6 +226,8 @@ def _techniques(item: Item) -> str:
 def _technique_words(head: Head) -> Iterator[str]:
     if head.tapped:
         yield "tap"
+    if head.slurred_from:
+        yield head.slurred_from[0].upper()
     if head.technique:
         yield head.technique
     if head.semitones:

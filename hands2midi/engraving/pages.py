@@ -28,6 +28,16 @@ _DOCUMENT = """
 
 def svg_pages(score: Score, notation: Notation) -> list[str]:
     """One drawing per page."""
+    return drawn_pages(musicxml(score).decode(), notation, breaks="smart", roomy=not score.joined)
+
+
+def drawn_pages(
+    document: str, notation: Notation, *, breaks: str, roomy: bool = False
+) -> list[str]:
+    """Of any MusicXML. `breaks` is Verovio's word for how its own line breaks are heeded.
+
+    Glissandi and stacks of microtonal accidentals need a `roomy` page.
+    """
     import verovio
 
     verovio.enableLog(verovio.LOG_OFF)
@@ -47,9 +57,14 @@ def svg_pages(score: Score, notation: Notation) -> list[str]:
             "xmlIdSeed": 1,
         }
         | {"inputFrom": "musicxml", "svgFormatRaw": True, "pedalStyle": "line"}
-        | {"breaks": "smart", "breaksSmartSb": 0.0}
+        | {"breaks": breaks, "breaksSmartSb": 0.0}
+        | ({"spacingLinear": 0.5, "spacingSystem": 14, "spacingStaff": 16} if roomy else {})
     )
-    toolkit.loadData(musicxml(score).decode())
+    toolkit.loadData(document)
+    if "<part-symbol>bracket" in document:  # Verovio gives every part with two staves a brace.
+        encoded = toolkit.getMEI().replace('symbol="brace"', 'symbol="bracket"')
+        toolkit.setInputFrom("mei")
+        toolkit.loadData(encoded)
     pages = (toolkit.renderToSVG(page + 1) for page in range(toolkit.getPageCount()))
     return [_LABELS.sub("", page) for page in pages]
 

@@ -76,8 +76,9 @@ def _sound(item: Item, chord: Chord, heads: list[Head]) -> None:
         piece = replace(head, tied_from=not first, tied_on=not last)
         if not first:
             piece.finger, piece.technique, piece.tapped, piece.glides_from = 0, "", False, None
+            piece.slurred_from = ""
         if not last:
-            piece.glides_to = None
+            piece.glides_to, piece.slurred_on = None, ""
         item.heads.append(piece)
     if first:
         item.graces = [replace(heads[row]) for row in chord.graces]

@@ -67,8 +67,11 @@ def microtonal_score(voices: Sequence[Voice], notation: Notation) -> tuple[Score
             line.pitches += event.midicents
             written += [note._replace(staff=line.number) for note in own]
         staves += [
-            Staff(voice.name, ("G", "F") if np.mean(line.pitches) >= 5800 else ("F", "G"))
-            for line in lines
+            Staff(
+                f"{voice.name} {count}" if len(lines) > 1 else voice.name,
+                ("G", "F") if np.mean(line.pitches) >= 5800 else ("F", "G"),
+            )
+            for count, line in enumerate(lines, start=1)
         ]
     order = sorted(range(len(written)), key=lambda n: written[n].start)
     row_of = np.argsort(order).tolist()

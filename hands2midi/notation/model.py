@@ -35,6 +35,9 @@ class Head:
     # The row that this note glides into, and the one that it is reached from.
     glides_to: int | None = None
     glides_from: int | None = None
+    # "hammer-on" or "pull-off": how this note is reached, and how the next is, without a pluck.
+    slurred_from: str = ""
+    slurred_on: str = ""
 
     @property
     def letter(self) -> str:
@@ -74,6 +77,8 @@ class Item:
     graces: list[Head] = field(default_factory=list)
     # How many notes take the time of TUPLETS[tuplet]; 0 outside a tuplet.
     tuplet: int = 0
+    # In a printed score, that time may be another.
+    in_time_of: int = 0
     opens_tuplet: bool = False
     closes_tuplet: bool = False
     fills_bar: bool = False
@@ -88,6 +93,11 @@ class Item:
     tremolo_beams: int = 0
     # MusicXML's word for each beam, from the outermost in.
     beams: tuple[str, ...] = ()
+
+    @property
+    def normal(self) -> int:
+        """How many plain notes this one's tuplet takes the time of."""
+        return self.in_time_of or TUPLETS.get(self.tuplet, 1)
 
 
 class Mark(NamedTuple):
@@ -130,6 +140,9 @@ class Bar:
     measures: list[Measure] = field(default_factory=list)
     opens_repeat: bool = False
     closes_repeat: bool = False
+    # Of a printed score: the passes of a repeat on which it is played, and its own number.
+    endings: tuple[int, ...] = ()
+    number: int | None = None
 
     @property
     def lead(self) -> int:
@@ -186,7 +199,8 @@ class Score:
 
     def number(self, index: int) -> int:
         """A pickup is bar 0."""
-        return index + (self.bars[0].lead == 0)
+        printed = self.bars[index].number
+        return index + (self.bars[0].lead == 0) if printed is None else printed
 
     def as_played(self) -> Iterator[Bar]:
         """The bars with their repeats written out."""

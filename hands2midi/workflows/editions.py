@@ -1,20 +1,24 @@
 """Give users their own score back, with fingers on it: suggested, or as they were seen."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 
+from hands2midi.engraving import pages
 from hands2midi.engraving.editions.document import Document
 from hands2midi.engraving.editions.finger_marks import with_fingers
 from hands2midi.engraving.editions.following import follow
 from hands2midi.engraving.editions.playing import Played
 from hands2midi.engraving.editions.printed import PrintedNote
-from hands2midi.errors import InputError
+from hands2midi.engraving.editions.written import written_score
+from hands2midi.engraving.formats import score_files, text_warnings
+from hands2midi.errors import InputError, OutputError
 from hands2midi.notation.finger_marks import unforeseeable
+from hands2midi.notation.model import Score
 from hands2midi.notation.options import Notation
 from hands2midi.notes import Notes
 from hands2midi.results import counted
@@ -22,6 +26,15 @@ from hands2midi.sources import Source, read_score
 
 # Of another piece in the same key, about this share of the notes can be matched by chance.
 _SAME_PIECE = 0.6
+_READING_OPTIONS = ("bpm", "beat", "meter", "key", "pickup", "shortest", "repeats", "chords")
+_NOT_CARRIED = {
+    "hairpins": "wedge",
+    "accents": "accent",
+    "tenuto marks": "tenuto",
+    "tremolos": "tremolo",
+    "lyrics": "lyric",
+    "chord symbols": "harmony",
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,11 +49,52 @@ class Marked:
     def document(self) -> Document:
         return with_fingers(self.score.edition.document, self.fingers)
 
-    def files(self, suffixes: Iterable[str]) -> dict[str, bytes]:
-        """The content for those of the extensions that are the user's own file."""
-        document = self.document
-        writers = {".musicxml": document.plain, ".mxl": document.packed}
-        return {suffix: writers[suffix]() for suffix in suffixes if suffix in writers}
+    def written(self, notation: Notation) -> Score:
+        edition, fingers = self.score.edition, {h: own[1] for h, own in self.fingers.items()}
+        title = edition.title if notation.title is None else notation.title
+        return written_score(self.score, fingers, title, notation.composer or edition.composer)
+
+    def files(self, suffixes: Set[str], notation: Notation) -> tuple[dict[str, bytes], list[str]]:
+        """The content for each extension of a score, and warnings.
+
+        MusicXML and pages are the user's whole file. Braille and LilyPond have the chosen part.
+        """
+        document, files = self.document, {}
+        for suffix, writer in ((".musicxml", document.plain), (".mxl", document.packed)):
+            if suffix in suffixes:
+                files[suffix] = writer()
+        warnings = _ignored(notation)
+        if not (others := suffixes & {".pdf", ".svg", ".ly", ".brf"}):
+            return files, warnings
+        score = self.written(notation)
+        if others & {".pdf", ".svg"}:
+            drawn = pages.drawn_pages(document.for_drawing(), notation, breaks="auto")
+            if not drawn:
+                raise OutputError("The score cannot be drawn. Write .musicxml, and print that.")
+            files[".svg"] = pages.svg(drawn, notation)
+            if ".pdf" in others:
+                files[".pdf"] = pages.pdf(drawn, score, notation)
+        if others := others - set(files):
+            files |= score_files(score, notation, others)
+            warnings += [*text_warnings(score, others), *_not_carried(self.score, others)]
+        return files, warnings
+
+
+def _ignored(notation: Notation) -> list[str]:
+    usual = Notation()
+    options = [f"--{n}" for n in _READING_OPTIONS if getattr(notation, n) != getattr(usual, n)]
+    return (
+        [f"A score is taken as it is written, so {', '.join(options)} did nothing."]
+        if options
+        else []
+    )
+
+
+def _not_carried(score: Played, suffixes: Set[str]) -> list[str]:
+    root = score.edition.document.root
+    lost = [name for name, path in _NOT_CARRIED.items() if root.find(f".//{path}") is not None]
+    formats = " and ".join(sorted(suffixes))
+    return [f"The score's {', '.join(lost)} are not carried into {formats}."] if lost else []
 
 
 def _shown(notes: Notes, notation: Notation) -> Notes:

@@ -52,8 +52,9 @@ def finger(
     files = {".csv": notes_csv(source.notes)}
     notation, wanted = notation or Notation(), {path.suffix.lower() for path in paths}
     if source.printed:
-        files |= suggested(source.printed, source, notation).files(wanted)
-    if suffixes := wanted - set(files):
+        own, said = suggested(source.printed, source, notation).files(wanted, notation)
+        files, warnings = files | own, warnings + said
+    elif suffixes := wanted - set(files):
         rolled = {row for passage in hard if passage.remedy == "roll" for row in passage.rows}
         page = piano_score(source, notation, rolled=rolled)
         files |= score_files(page.score, notation, suffixes)

@@ -1,3 +1,5 @@
+import subprocess
+
 import numpy as np
 import pytest
 from editions import SONG, saved
@@ -66,3 +68,22 @@ def test_another_piece_is_refused(song, tmp_path):
 def test_tablature_and_chords_take_a_score(song):
     assert (hands2midi.tab(song, hand="right").notes.string > 0).sum() == 16
     assert hands2midi.chords(song).chords[0].root == "C"
+
+
+def test_braille_has_the_printed_fingers_repeat_and_endings(song, tmp_path):
+    hands2midi.score(song, outputs=tmp_path / "a.brf")
+
+    music = "".join((tmp_path / "a.brf").read_text().split())
+    # Open the repeat; C5 with the thumb, D, E, F; first ending; G, F, E, D; close the repeat.
+    assert "<7.?A:$]" in music
+    assert "#1.\\]$:<2" in music
+    assert "#2.\\[W?<K" in music
+
+
+def test_a_score_is_drawn_and_typeset_as_it_is_written(song, tmp_path, program):
+    hands2midi.finger(song, outputs=[tmp_path / "a.ly", tmp_path / "a.svg"])
+
+    assert (tmp_path / "a.svg").read_text().count('class="fing"') == 15
+    command = [program("lilypond"), "-s", "-dno-print-pages", "a.ly"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")

@@ -1,4 +1,4 @@
-"""The words and signs between the notes: tempo, loudness, pedal, octave lines and jumps."""
+"""The words and signs between the notes: tempo, loudness, pedal and jumps."""
 
 import re
 from collections.abc import Iterator
@@ -57,13 +57,11 @@ def directions_in(element: Element, tick: int) -> Iterator[Direction]:
     for pedal in element.iter("pedal"):
         if (kind := pedal.get("type", "")) in ("start", "change", "stop"):
             yield Direction(tick, staff, "pedal", kind)
-    for line in element.iter("octave-shift"):
-        # A line that says "down" has the notes printed lower than they sound.
-        octaves = {"up": -1, "down": 1, "stop": 0}.get(line.get("type", ""))
-        if octaves is not None:
-            yield Direction(
-                tick, staff, "ottava", str(octaves * (2 if line.get("size") == "15" else 1))
-            )
+    if _printed_tempo(element):
+        yield Direction(tick, staff, "tempo mark", "")
+    said = " ".join("".join(c for c in _words(element) if c.isprintable() or c.isspace()).split())
+    if re.search(r"[^\W\d]{2}", said) and not signs_in(element):
+        yield Direction(tick, staff, "words", said[:60])
 
 
 def _printed_tempo(element: Element) -> float | None:

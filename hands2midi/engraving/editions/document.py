@@ -55,6 +55,10 @@ class Document:
     def plain(self) -> bytes:
         return self.text.decode().encode(self.encoding)
 
+    def for_drawing(self) -> str:
+        """Without the declarations, which may name another encoding or a DTD."""
+        return self.text[self.spans[self.root][0] :].decode()
+
     def packed(self) -> bytes:
         """As .mxl, with the pictures and parts that the original had beside the score."""
         if not self.members:
@@ -157,7 +161,7 @@ def _parsed(data: bytes, path: Path) -> Document:
 
     def end(name: str) -> None:
         element, began = builder.end(name), opened.pop()
-        if name in _LOCATED:
+        if name in _LOCATED or not opened:
             spans[element] = began, lead + parser.CurrentByteIndex
 
     def refuse_declaration(*_: object) -> None:

@@ -80,7 +80,7 @@ def read_edition(path: Path, track: TrackChoice = None, *, keyboard: bool = True
         staves.pop()
     if parts[0] is not every[0]:  # Tempo marks stand over the top part only.
         for own, top in zip(parts[0].bars, every[0].bars, strict=True):
-            own.directions += [mark for mark in top.directions if mark.kind == "tempo"]
+            own.directions += [mark for mark in top.directions if "tempo" in mark.kind]
     hands = _hands(staves, told=parts == keyboards)
     return Edition(document, parts, staves, hands, parts == keyboards, tuple(remarks))
 

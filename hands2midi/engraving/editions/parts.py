@@ -2,12 +2,11 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
 from itertools import groupby
 from xml.etree.ElementTree import Element
 
 from hands2midi.engraving.editions.directions import directions_in, number_in, signs_in
-from hands2midi.engraving.editions.printed import Direction, Part, PrintedBar, PrintedNote
+from hands2midi.engraving.editions.printed import Part, PrintedBar, PrintedNote
 from hands2midi.errors import InputError
 from hands2midi.notation.keys import Key
 from hands2midi.rhythm.meter import QUARTER, Meter
@@ -95,7 +94,7 @@ class _Reader:
             elif child.tag == "forward":
                 now += self._ticks(child, "duration")
             elif child.tag == "attributes":
-                bar.directions += self._attributes(child, round(now))
+                self._attributes(child)
                 if not bar.length:
                     bar.meter, bar.key = self._meter, self._key
                     bar.transposition = self._transposition
@@ -113,7 +112,7 @@ class _Reader:
     def _ticks(self, element: Element, path: str) -> float:
         return number_in(element, path, 0, low=0) / self._divisions * QUARTER
 
-    def _attributes(self, element: Element, tick: int) -> Iterator[Direction]:
+    def _attributes(self, element: Element) -> None:
         self._divisions = number_in(element, "divisions", self._divisions, low=0.001)
         if (key := element.find("key")) is not None:
             fifths = round(number_in(key, "fifths", 0, low=-14, high=14))
@@ -131,7 +130,6 @@ class _Reader:
             number = int(staff) if re.fullmatch("[0-9]{1,2}", staff) else 1
             if sign == "TAB":
                 self.tablature_staves.add(number)
-            yield Direction(tick, number, "clef", sign)
 
     def _barline(self, element: Element, bar: PrintedBar) -> None:
         if (repeat := element.find("repeat")) is not None:
@@ -155,13 +153,15 @@ class _Reader:
     def _note(
         self, element: Element, start: float, stop: float, line: int, chord: int
     ) -> PrintedNote:
-        pitch = None
+        pitch, printed = None, ("C", 0, 60)
         if (written := element.find("pitch")) is not None:
             if (step := written.findtext("step", "").strip().upper()) not in STEPS:
                 raise ValueError(f"a note's step is {step[:20]!r}, and must be from A to G")
             octave = number_in(written, "octave", None, low=0, high=9)
             alter = number_in(written, "alter", 0, low=-3, high=3)
-            pitch = round(12 * (octave + 1) + STEPS[step] + alter) + self._transposition
+            sharps = min(max(round(alter), -2), 2)
+            printed = step, sharps, 12 * (round(octave) + 1) + STEPS[step] + sharps
+            pitch = printed[2] + self._transposition
             if not 0 <= pitch <= 127:
                 raise ValueError("a note is beyond the range of MIDI")
         marks = [mark.text or "" for mark in element.iterfind("notations/technical/fingering")]
@@ -177,6 +177,7 @@ class _Reader:
             element.findtext("voice", "1").strip(),
             line,
             chord,
+            printed,
             grace=int(element.find("grace") is not None),
             tied_from=any(tie.get("type") == "stop" for tie in ties),
             silent=cue or element.get("print-object") == "no",

@@ -23,6 +23,8 @@ class PrintedNote:
     voice: str
     line: int
     chord: int
+    # The letter, its sharps and the pitch, as printed.
+    written: tuple[str, int, int] = ("C", 0, 60)
     grace: int = 0
     tied_from: bool = False
     # Invisible, or a cue for another player.
@@ -34,7 +36,7 @@ class PrintedNote:
 
 @dataclass(frozen=True, slots=True)
 class Direction:
-    """A `tempo` in quarters a minute, a `velocity`, a `dynamic`, `pedal`, `clef` or `ottava`."""
+    """A `tempo` in quarters a minute, a visible `tempo mark`, `words`, a `dynamic` or a `pedal`."""
 
     tick: int
     staff: int

@@ -61,7 +61,12 @@ def _courses(heads: list[Head], strings: int, italian: bool) -> list[str]:
         number = f"N{head.fret}" if head.fret > 9 else str(head.fret)
         sign = "/" * (head.string - 7) + (number if italian else LETTERS[head.fret])
         signs[min(head.string, 7) - 1] = f"\\{head.finger}{sign}" if head.finger else sign
-    return signs[::-1] if italian else signs
+    signs = signs[::-1] if italian else signs
+    # A curve under the notes, from the course below the first to that below the last.
+    if len(heads) == 1 and bool(heads[0].slurred_on) != bool(heads[0].slurred_from):
+        below = next(place for place, sign in enumerate(signs) if sign != " ") + 1
+        signs[below:] = ["[" if heads[0].slurred_on else "]"]
+    return signs
 
 
 def _string(pitch: int) -> str:

@@ -70,6 +70,7 @@ def _note(beat: Any, head: Head) -> Any:
     kind = gp.NoteType.tie if head.tied_from else gp.NoteType.normal
     note = gp.Note(beat, head.fret, max(head.velocity, 15), head.string, type=kind)
     note.effect.leftHandFinger = gp.Fingering(head.finger or -1)
+    note.effect.hammer = bool(head.slurred_on)
     note.effect.vibrato = head.technique == "vibrato"
     if head.technique == "bend":
         quarter_tones = round(2 * head.semitones)

@@ -12,7 +12,8 @@ _VALUES = {2 * WHOLE // 2**n: letter for n, letter in enumerate("bwhqestxy")}
 _KEY = (
     "Above: w whole, h half, q quarter, e eighth, s 16th, t 32nd, x 64th, g grace; a dot dots, "
     "3 is a triplet, + is tied from before, r is a rest. Below: fingers, from the top string down. "
-    "7b9 bends to the pitch of fret 9, 5/7 and 7\\5 slide, ~ is vibrato, T is tapped."
+    "7b9 bends to the pitch of fret 9, 5/7 and 7\\5 slide, ~ is vibrato, T is tapped, "
+    "h7 is hammered on and p5 pulled off."
 )
 
 
@@ -93,4 +94,4 @@ def _fret(head: Head) -> str:
     reached = f"{head.fret + head.semitones:g}"
     after = {"bend": "b" + reached, "slide": "\\/"[head.semitones > 0] + reached, "vibrato": "~"}
     fret = f"T{head.fret}" if head.tapped else str(head.fret)
-    return fret + after.get(head.technique, "")
+    return head.slurred_from[:1] + fret + after.get(head.technique, "")

@@ -4,19 +4,23 @@ import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from hands2midi.arrays import Floats, Ints
+from hands2midi.engraving.editions.playing import Played
 from hands2midi.engraving.formats import SCORE_SUFFIXES, score_files, text_warnings
 from hands2midi.errors import InputError
 from hands2midi.media.files import Outputs, output_paths, write_all
 from hands2midi.media.tables import notes_csv
 from hands2midi.midi.keyboard_part import TrackChoice
-from hands2midi.midi.layouts import Layout
+from hands2midi.midi.layouts import Layout, split_midi
 from hands2midi.midi.performance import MIDI_SUFFIXES
 from hands2midi.notation.options import Notation
 from hands2midi.notes import Notes
 from hands2midi.results import Result, counted
 from hands2midi.rhythm.hints import NEAR_S
 from hands2midi.sources import NotesSource, Side, Source
+from hands2midi.workflows.editions import Marked
 from hands2midi.workflows.score.drafting import edits_of, piano_score
 from hands2midi.workflows.score.places import Places
 
@@ -60,6 +64,8 @@ def score(
         first_s, last_s = source.notes.onset[[0, -1]]
         edits = [edit for edit in edits if first_s - NEAR_S <= edit.onset_s <= last_s + NEAR_S]
     source = source.with_hands()
+    if source.printed and len(source.notes) == len(source.printed.strokes):
+        return _as_printed(source.printed, source, paths, notation, placing)
     page = piano_score(source, notation, edits=edits)
     made, places = page.made.draft, Places.of(page.score)
     written = source.notes[page.made.rows]
@@ -80,6 +86,41 @@ def score(
         bar_confidence=made.timing.confidence,
         warnings=(*source.warnings, *page.warnings, *text_warnings(page.score, suffixes)),
         remarks=(*source.remarks, *page.remarks),
+        written=tuple(paths),
+    )
+
+
+def _as_printed(
+    printed: Played, source: Source, paths: list[Path], notation: Notation, layout: Layout
+) -> Engraving:
+    """A whole score that the user has is not read again, but taken as it is written."""
+    marked, suffixes = Marked(printed, {}), {path.suffix.lower() for path in paths}
+    files, warnings = marked.files(suffixes, notation)
+    written, strokes = marked.written(notation), [printed.strokes[row] for row in source.rows]
+    bars = [written.bars[stroke.bar] for stroke in strokes]
+    places = Places(
+        bars,
+        np.array([written.number(stroke.bar) for stroke in strokes]),
+        np.array([s.head.start + (0 if s.bar else bars[0].lead) for s in strokes]),
+        np.array([written.spans[row][1] for row in source.rows]),
+    )
+    files[".csv"] = notes_csv(source.notes, places.columns())
+    for suffix in suffixes & {*MIDI_SUFFIXES}:
+        files[suffix] = split_midi(
+            printed.performance, source.notes.hand[source.rows.argsort()], layout
+        )
+    write_all({path: files[path.suffix.lower()] for path in paths})
+    first = written.bars[0]
+    remark = f"Took {counted(len(written.bars), 'bar')} of {first.meter} as they are written."
+    return Engraving(
+        notes=source.notes,
+        meter=str(first.meter),
+        key=str(first.key),
+        bpm=written.bpm,
+        bars=len(written.bars),
+        bar=places.number,
+        warnings=(*source.warnings, *warnings),
+        remarks=(*source.remarks, remark),
         written=tuple(paths),
     )
 

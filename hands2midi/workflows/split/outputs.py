@@ -63,16 +63,19 @@ class Plan:
         self, source: Source, marked: Marked | None, notation: Notation, log: Log
     ) -> dict[str, bytes]:
         """The content of each score format that is wanted: the user's own score, if `marked`."""
-        wanted = {path.suffix.lower() for path, _ in self.files} & {*SCORE_SUFFIXES}
-        own = marked.files(wanted) if marked else {}
-        log.remarks += marked.remarks if marked else ()
-        if not (suffixes := wanted - set(own)):
-            return own
+        suffixes = {path.suffix.lower() for path, _ in self.files} & {*SCORE_SUFFIXES}
+        if marked:
+            files, warnings = marked.files(suffixes, notation)
+            log.remarks += marked.remarks
+            log.warnings += warnings
+            return files
+        if not suffixes:
+            return {}
         with log.timing("score"):
             page = piano_score(source.with_hands(), notation)
             log.remarks += page.remarks
             log.warnings += [*page.warnings, *text_warnings(page.score, suffixes)]
-            return own | score_files(page.score, notation, suffixes)
+            return score_files(page.score, notation, suffixes)
 
     def write(
         self,

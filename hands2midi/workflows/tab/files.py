@@ -11,6 +11,7 @@ from hands2midi.engraving.tablature.text import tablature_text
 from hands2midi.errors import InputError, OutputError
 from hands2midi.fingering.fretted.arrangement import Arrangement
 from hands2midi.fingering.fretted.instruments import Neck
+from hands2midi.fingering.fretted.slurs import slurs
 from hands2midi.fingering.fretted.states import TAP
 from hands2midi.media.tables import notes_csv
 from hands2midi.notation.assembly import assemble
@@ -59,6 +60,10 @@ def tab_score(
         head.string, head.fret = int(notes.string[row]), int(notes.fret[row])
         head.tapped = bool(notes.finger[row] == TAP)
         head.technique, head.semitones = arrangement.ornaments.get(row, ("", 0))
+    for row, kind in slurs(source.notes).items():
+        earlier, later = sketch.heads[row - 1 : row + 1]
+        if earlier.technique != "slide" and not later.tapped:
+            earlier.slurred_on = later.slurred_from = kind
     middle = np.median(neck.open_pitches)
     clef = "F8" if middle < 42 else "G8" if middle < 61 else "G"
     staves = [
