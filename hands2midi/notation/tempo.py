@@ -14,6 +14,8 @@ from hands2midi.smoothing import runs, steadiest
 
 # A new mark must save this much in the logarithms of its bars' paces, beside the player's rubato.
 _NEW_TEMPO, _PER_RUBATO, _LEAST_CHANGE = 0.25, 22.0, 0.04
+# One odd bar, however odd, earns no mark.
+_MOST_APART = 0.24
 # Slowing by less than this, or than a few times the player's rubato, is a matter of taste.
 _SLOWING, _BEYOND_RUBATO = 0.14, 3.5
 # A fermata takes this many times its written length, and this much longer.
@@ -49,7 +51,8 @@ def _mark(bars: list[BarReading], held: Bools, beat: int, bpm: float | None, fou
         pace = np.interp(np.arange(len(bars)), np.flatnonzero(~held), pace[~held])
     rubato = float(np.median(np.abs(np.diff(pace)))) if len(bars) > 1 else 0.0
     levels = np.unique(pace.round(2))
-    chosen = steadiest(np.abs(pace[:, None] - levels), _NEW_TEMPO + _PER_RUBATO * rubato)
+    apart = np.minimum(np.abs(pace[:, None] - levels), _MOST_APART)
+    chosen = steadiest(apart, _NEW_TEMPO + _PER_RUBATO * rubato)
     marked, slowed = np.inf, False
     for start, stop in runs(chosen):
         usual = float(np.median(pace[start:stop]))

@@ -1,4 +1,4 @@
-"""Keep quintuplets and septuplets whole: nothing else on their staff may start or end in them."""
+"""Keep tuplets whole: nothing else on a staff may start or end within a five or a seven."""
 
 from bisect import bisect_right
 from collections import Counter
@@ -7,7 +7,7 @@ import numpy as np
 
 from hands2midi.arrays import Bools, Ints
 from hands2midi.notation.values import Span
-from hands2midi.rhythm.meter import EIGHTH, FINEST_STEP, QUARTER, SIXTEENTH, dotted
+from hands2midi.rhythm.meter import EIGHTH, FINEST, FINEST_STEP, QUARTER, SIXTEENTH, dotted
 from hands2midi.rhythm.timing import Timing
 
 # Values that halve and triplets can both be written down to this many ticks.
@@ -71,6 +71,23 @@ class Tuplets:
             origin, step = span.start, (span.stop - span.start) // span.parts
         near = origin + round((stop - origin) / step) * step
         return near if near > start else near + step
+
+
+def round_stray_thirds(timing: Timing, rows: Ints, onset: Ints) -> None:
+    """Move the `onset` of a note that would be its beat's only triplet among plain values."""
+    ticks = np.unique(onset[rows])
+    within = timing.place_of(ticks) % QUARTER
+    beat = np.unique(ticks - within, return_inverse=True)[1]
+    thirds = (within % FINEST != 0) & (within % _PLAIN == 0)
+    plain = (within % FINEST == 0) & (within > 0)
+    stray = thirds & (np.bincount(beat, thirds)[beat] == 1) & (np.bincount(beat, plain)[beat] > 0)
+    for index in np.flatnonzero(stray).tolist():
+        before, after = np.pad(ticks, 1, constant_values=(-(2**40), 2**40))[[index, index + 2]]
+        for step in (SIXTEENTH, SIXTEENTH // 2):
+            place = round(within[index] / step) * step
+            if before < (near := ticks[index] - within[index] + place) < after and place < QUARTER:
+                onset[rows[onset[rows] == ticks[index]]] = min(near, timing.bar_lines[-1] - step)
+                break
 
 
 def _rounded(ticks: Ints, size: int, steps: list[int]) -> Ints:

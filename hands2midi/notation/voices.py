@@ -16,7 +16,7 @@ from hands2midi.notation.model import Staff
 from hands2midi.notation.options import Notation, hints_of
 from hands2midi.notation.ornaments import fold_counted_trills, write_out
 from hands2midi.notation.tremolos import with_tremolos
-from hands2midi.notation.tuplets import Tuplets
+from hands2midi.notation.tuplets import Tuplets, round_stray_thirds
 from hands2midi.rhythm.vocabulary import Role
 
 # How many semitones nearer a voice must be to outweigh one nat of the model's opinion.
@@ -48,6 +48,8 @@ def voices_of(source: Draft, rows: Ints, staff: Staff, notation: Notation) -> Vo
         fold_counted_trills(notes, rows, onset, role)
     else:
         write_out(notes, rows, onset, role, shortest or 0)
+    if not timing.exact:
+        round_stray_thirds(timing, rows, onset)
     tuplets = Tuplets(timing, rows, onset, allowed=not fretted)
     moments = groupby(sorted(rows.tolist(), key=lambda r: (onset[r], r)), key=onset.__getitem__)
     chords = [chord_of(notes, role, list(own), int(tick), signs=signs) for tick, own in moments]

@@ -14,7 +14,7 @@ _SLACK_S = 0.06
 _FIRST_SPREAD, _LEAST_SPREAD, _SPREAD_PER_MISS = 0.45, 0.1, 6.0
 # Even a steady player may wait on a long note, this many times as freely.
 _WAITING = 4.0
-_WEIGHT, _REACH, _FEWEST_STEPS = 0.3, 6, 8
+_WEIGHT, _RUSHING, _REACH, _FEWEST_STEPS = 0.3, 6.0, 6, 8
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,9 +47,12 @@ class Clock:
             column[rows, None, None].astype(np.float32)
             for column in (self.gap_s, self.tick_s, self.spread)
         )
-        off = np.log((steps.astype(np.float32) * tick_s + _SLACK_S) / (gap_s + _SLACK_S)) / spread
+        off = np.log((steps.astype(np.float32) * tick_s + _SLACK_S) / (gap_s + _SLACK_S))
+        # No one rushes a long value to a fraction of its time.
+        absurd = _RUSHING * np.square(np.maximum(off - 1, 0))
+        off /= spread
         off[(off < 0) & (steps >= beat)] /= _WAITING
-        return np.asarray(_WEIGHT / spread * np.log1p(off * off))
+        return np.asarray(_WEIGHT / spread * np.log1p(off * off) + absurd)
 
 
 def _running_median(values: Floats, reach: int) -> Floats:
