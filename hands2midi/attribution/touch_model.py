@@ -1,12 +1,10 @@
 """Which of the ten fingers struck each key, by a small network. See models/touch.md."""
 
-from functools import cache
-from importlib import resources
-
 import numpy as np
 
 from hands2midi.arrays import Floats
 from hands2midi.attribution.fingertips import Fingertips
+from hands2midi.music_model.layers import Layers
 from hands2midi.notes import Notes
 from hands2midi.vision.tracking.tracks import Tracks
 
@@ -14,19 +12,13 @@ from hands2midi.vision.tracking.tracks import Tracks
 ROUNDS = 3
 _LAYERS = 3
 _BLOCK = 1024
-
-
-@cache
-def _weights() -> dict[str, Floats]:
-    with (resources.files(__package__) / "touch.npz").open("rb") as file, np.load(file) as stored:
-        return {name: stored[name].astype(np.float32) for name in stored.files}
+_TOUCH = Layers("hands2midi.attribution", "touch.npz")
 
 
 def _chances(features: Floats, round_: int) -> Floats:
     rows = features.reshape(-1, features.shape[-1])
     for layer in range(_LAYERS):
-        weight, bias = (_weights()[f"{round_}.{layer}.{part}"] for part in ("weight", "bias"))
-        rows = (rows.clip(0) if layer else rows) @ weight.T + bias
+        rows = _TOUCH.linear(rows.clip(0) if layer else rows, f"{round_}.{layer}")
     scores = rows.reshape(-1, 10)
     odds = np.exp(scores - scores.max(axis=1, keepdims=True), dtype=float) + 1e-9
     return np.asarray(odds / odds.sum(axis=1, keepdims=True)).reshape(-1, 2, 5)

@@ -1,7 +1,7 @@
-"""The network's layers in NumPy. models/music/network.py defines the same ones for training."""
+"""Network layers in NumPy. models/music/network.py defines the same ones for training."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cached_property
 from importlib import resources
 
 import numpy as np
@@ -9,54 +9,60 @@ import numpy as np
 from hands2midi.arrays import Floats
 
 
-@cache
-def weights() -> dict[str, np.ndarray]:
-    with (resources.files(__package__) / "music.npz").open("rb") as file, np.load(file) as stored:
-        arrays = {name: stored[name] for name in stored.files}
-    return {k: v.astype(np.float32) if v.dtype == np.float16 else v for k, v in arrays.items()}
+class Layers:
+    """The layers of a shipped network, each run by its name. Weights are read at first use."""
+
+    def __init__(self, package: str, file: str) -> None:
+        self._path = resources.files(package) / file
+
+    @cached_property
+    def weights(self) -> dict[str, np.ndarray]:
+        with self._path.open("rb") as file, np.load(file) as stored:
+            arrays = {name: stored[name] for name in stored.files}
+        return {k: v.astype(np.float32) if v.dtype == np.float16 else v for k, v in arrays.items()}
+
+    def linear(self, rows: Floats, name: str) -> Floats:
+        flat = rows.reshape(-1, rows.shape[-1]) @ self.weights[f"{name}.weight"].T
+        flat += self.weights[f"{name}.bias"]
+        return np.asarray(flat.reshape(*rows.shape[:-1], -1))
+
+    def normalised(self, rows: Floats, name: str) -> Floats:
+        centred = rows - rows.mean(-1, keepdims=True)
+        centred /= np.sqrt((centred * centred).mean(-1, keepdims=True) + 1e-5)
+        return np.asarray(centred * self.weights[f"{name}.weight"] + self.weights[f"{name}.bias"])
+
+    def recurrence(self, rows: Floats, name: str) -> Floats:
+        """Add what a two-way LSTM finds. `rows` is (time, window, feature)."""
+        given = self.normalised(rows, f"{name}.norm")
+        both = self._lstm(given, name, "l0"), self._lstm(given[::-1], name, "l0_reverse")[::-1]
+        return np.asarray(rows + np.concatenate(both, axis=-1))
+
+    def _lstm(self, rows: Floats, name: str, way: str) -> Floats:
+        kinds = ("weight_ih", "weight_hh", "bias_ih", "bias_hh")
+        from_input, from_state, *biases = (self.weights[f"{name}.lstm.{k}_{way}"] for k in kinds)
+        steps, windows, width = len(rows), rows.shape[1], from_state.shape[1]
+        # A sigmoid is a tanh of half its argument, so one call serves all four gates.
+        halved = np.repeat(np.array([0.5, 0.5, 1, 0.5], np.float32), width)
+        inputs = rows.reshape(steps * windows, -1) @ (from_input.T * halved) + sum(biases) * halved
+        recall = np.ascontiguousarray(from_state.T * halved)
+        states = np.zeros((steps + 1, windows, width), np.float32)
+        cell = states[0]
+        for step, given in enumerate(inputs.reshape(steps, windows, -1)):
+            waves = np.tanh(given + states[step] @ recall)
+            gates = 0.5 + 0.5 * waves
+            fresh = gates[:, :width] * waves[:, 2 * width : -width]
+            cell = gates[:, width : 2 * width] * cell + fresh
+            states[step + 1] = gates[:, -width:] * np.tanh(cell)
+        return states[1:]
 
 
-def linear(rows: Floats, name: str) -> Floats:
-    flat = rows.reshape(-1, rows.shape[-1]) @ weights()[f"{name}.weight"].T
-    flat += weights()[f"{name}.bias"]
-    return np.asarray(flat.reshape(*rows.shape[:-1], -1))
-
-
-def normalised(rows: Floats, name: str) -> Floats:
-    centred = rows - rows.mean(-1, keepdims=True)
-    centred /= np.sqrt((centred * centred).mean(-1, keepdims=True) + 1e-5)
-    return np.asarray(centred * weights()[f"{name}.weight"] + weights()[f"{name}.bias"])
+MUSIC = Layers("hands2midi.music_model", "music.npz")
 
 
 def log_shares(logits: Floats) -> Floats:
     """Shift each row so that it holds log-probabilities."""
     shifted = logits - logits.max(axis=-1, keepdims=True)
     return np.asarray(shifted - np.log(np.exp(shifted).sum(axis=-1, keepdims=True)))
-
-
-def recurrence(rows: Floats, name: str) -> Floats:
-    """Add what a two-way LSTM finds. `rows` is (time, window, feature)."""
-    given = normalised(rows, f"{name}.norm")
-    both = _lstm(given, name, "l0"), _lstm(given[::-1], name, "l0_reverse")[::-1]
-    return np.asarray(rows + np.concatenate(both, axis=-1))
-
-
-def _lstm(rows: Floats, name: str, way: str) -> Floats:
-    kinds = ("weight_ih", "weight_hh", "bias_ih", "bias_hh")
-    from_input, from_state, *biases = (weights()[f"{name}.lstm.{kind}_{way}"] for kind in kinds)
-    steps, windows, width = len(rows), rows.shape[1], from_state.shape[1]
-    # A sigmoid is a tanh of half its argument, so one call serves all four gates.
-    halved = np.repeat(np.array([0.5, 0.5, 1, 0.5], np.float32), width)
-    inputs = rows.reshape(steps * windows, -1) @ (from_input.T * halved) + sum(biases) * halved
-    recall = np.ascontiguousarray(from_state.T * halved)
-    states = np.zeros((steps + 1, windows, width), np.float32)
-    cell = states[0]
-    for step, given in enumerate(inputs.reshape(steps, windows, -1)):
-        waves = np.tanh(given + states[step] @ recall)
-        gates = 0.5 + 0.5 * waves
-        cell = gates[:, width : 2 * width] * cell + gates[:, :width] * waves[:, 2 * width : -width]
-        states[step + 1] = gates[:, -width:] * np.tanh(cell)
-    return states[1:]
 
 
 def in_windows(rows: Floats, layers: Callable[[Floats], Floats], size: int, hop: int) -> Floats:

@@ -6,14 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from hands2midi.arrays import Floats
-from hands2midi.music_model.layers import (
-    in_windows,
-    linear,
-    log_shares,
-    normalised,
-    recurrence,
-    weights,
-)
+from hands2midi.music_model.layers import MUSIC, in_windows, log_shares
 from hands2midi.music_model.note_features import describe_notes
 from hands2midi.music_model.periodicity import periodicity
 from hands2midi.music_model.stroke_features import describe_strokes
@@ -55,40 +48,44 @@ def _logits(
 ) -> tuple[Floats, Floats]:
     strokes = Strokes.of(notes)
     heard = np.column_stack([describe_notes(notes), hands.astype(np.float32)])
-    heard = _among_notes(linear(heard, "note_in").clip(0), "note_context")
+    heard = _among_notes(MUSIC.linear(heard, "note_in").clip(0), "note_context")
     counts = np.bincount(strokes.of_note)
     mean = np.add.reduceat(heard, strokes.first) / counts[:, None].astype(np.float32)
     chords = np.column_stack([mean, heard[strokes.first], heard[strokes.first + counts - 1]])
     features = describe_strokes(notes, strokes, pedal_s)
     if told is None:
-        width = weights()["stroke_in.weight"].shape[1] - features.shape[1] - chords.shape[1]
+        width = MUSIC.weights["stroke_in.weight"].shape[1] - features.shape[1] - chords.shape[1]
         told = np.zeros((len(strokes), width), np.float32)
-    rows = linear(np.column_stack([features, told, chords]), "stroke_in").clip(0)
+    rows = MUSIC.linear(np.column_stack([features, told, chords]), "stroke_in").clip(0)
     time_s = (strokes.time_s - strokes.time_s[0]).astype(np.float32)
-    rows = np.column_stack([linear(rows, "stroke_mix"), time_s])
+    rows = np.column_stack([MUSIC.linear(rows, "stroke_mix"), time_s])
     found = in_windows(rows, _among_strokes, _STROKE_WINDOW, _STROKE_HOP)
     rows, votes = np.split(found, [rows.shape[1] - 1], axis=1)
-    of_strokes = linear(rows + linear(rows, "stroke_hidden").clip(0), "stroke_out")
-    start = weights()["stroke_choices"][: list(weights()["stroke_questions"]).index(_VOTES)].sum()
+    of_strokes = MUSIC.linear(rows + MUSIC.linear(rows, "stroke_hidden").clip(0), "stroke_out")
+    start = MUSIC.weights["stroke_choices"][
+        : list(MUSIC.weights["stroke_questions"]).index(_VOTES)
+    ].sum()
     of_strokes[:, start : start + votes.shape[1]] += votes
-    heard = (linear(rows, "from_stroke")[strokes.of_note] + linear(heard, "from_note")).clip(0)
-    return of_strokes, linear(_among_notes(heard, "answer_context"), "note_out")
+    heard = (
+        MUSIC.linear(rows, "from_stroke")[strokes.of_note] + MUSIC.linear(heard, "from_note")
+    ).clip(0)
+    return of_strokes, MUSIC.linear(_among_notes(heard, "answer_context"), "note_out")
 
 
 def _among_notes(rows: Floats, name: str) -> Floats:
-    return in_windows(rows, partial(recurrence, name=name), _NOTE_WINDOW, _NOTE_HOP)
+    return in_windows(rows, partial(MUSIC.recurrence, name=name), _NOTE_WINDOW, _NOTE_HOP)
 
 
 def _among_strokes(timed: Floats) -> Floats:
     """The last column has each stroke's time. The answer ends in its votes on meter and tempo."""
     plain, time_s = timed[..., :-1], timed[..., -1]
-    rows = recurrence(recurrence(plain, "stroke_context.0"), "stroke_context.1")
+    rows = MUSIC.recurrence(MUSIC.recurrence(plain, "stroke_context.0"), "stroke_context.1")
     votes, heard = periodicity(np.concatenate([plain, rows], axis=-1), time_s)
-    rows = recurrence(recurrence(rows + heard, "stroke_context.2"), "stroke_context.3")
-    return np.concatenate([normalised(rows, "stroke_norm"), votes], axis=-1)
+    rows = MUSIC.recurrence(MUSIC.recurrence(rows + heard, "stroke_context.2"), "stroke_context.3")
+    return np.concatenate([MUSIC.normalised(rows, "stroke_norm"), votes], axis=-1)
 
 
 def _named(logits: Floats, level: str) -> Answers:
-    names, sizes = weights()[f"{level}_questions"], weights()[f"{level}_choices"]
+    names, sizes = MUSIC.weights[f"{level}_questions"], MUSIC.weights[f"{level}_choices"]
     parts = np.split(logits, np.cumsum(sizes)[:-1], axis=1)
     return {str(name): log_shares(part) for name, part in zip(names, parts, strict=True)}

@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from hands2midi.arrays import Floats
 from hands2midi.music_model.lags import KINDS, LAGS, SPAN, TEMPO_STRIDE, lags_of, lookouts
-from hands2midi.music_model.layers import linear, log_shares, normalised, weights
+from hands2midi.music_model.layers import MUSIC, log_shares
 
 
 def periodicity(rows: Floats, time_s: Floats) -> tuple[Floats, Floats]:
@@ -13,18 +13,24 @@ def periodicity(rows: Floats, time_s: Floats) -> tuple[Floats, Floats]:
 
     Arrays are shaped (stroke, window, feature).
     """
-    traits = linear(normalised(rows, "periodicity.norm"), "periodicity.traits")
+    traits = MUSIC.linear(MUSIC.normalised(rows, "periodicity.norm"), "periodicity.traits")
     reach, shares = lookouts(len(rows))
     table = np.stack([_table(traits[:, n], time_s[:, n], reach) for n in range(rows.shape[1])], 1)
     table = np.concatenate([table[:-1], np.broadcast_to(table[-1], table[:-1].shape)], axis=2)
-    tempo = weights()["periodicity.tempo"].reshape(-1, len(weights()["periodicity.mix.bias"]))
+    tempo = MUSIC.weights["periodicity.tempo"].reshape(
+        -1, len(MUSIC.weights["periodicity.mix.bias"])
+    )
     beyond = SPAN + TEMPO_STRIDE * (len(tempo) - 1) - LAGS
     padded = np.pad(table, ((0, 0), (0, 0), (0, 0), (0, beyond)))
     spans = sliding_window_view(padded, SPAN, axis=3)[:, :, :, ::TEMPO_STRIDE].swapaxes(2, 3)
-    hidden = (linear(spans.reshape(*spans.shape[:3], -1), "periodicity.sweep") + tempo).clip(0)
-    logits = linear(hidden + linear(hidden, "periodicity.mix").clip(0), "periodicity.meter_out")
+    hidden = (MUSIC.linear(spans.reshape(*spans.shape[:3], -1), "periodicity.sweep") + tempo).clip(
+        0
+    )
+    logits = MUSIC.linear(
+        hidden + MUSIC.linear(hidden, "periodicity.mix").clip(0), "periodicity.meter_out"
+    )
     logits = logits.swapaxes(2, 3).reshape(*logits.shape[:2], -1)
-    heard = linear(4 * np.exp(log_shares(logits / 2)), "periodicity.back_out")
+    heard = MUSIC.linear(4 * np.exp(log_shares(logits / 2)), "periodicity.back_out")
     return np.tensordot(shares, logits, 1), np.tensordot(shares, heard, 1)
 
 
