@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from hands2midi.arrays import Floats, Ints
+from hands2midi.arrays import Ints
 from hands2midi.notes import Notes
 from hands2midi.rhythm.meter import QUARTER, SIXTEENTH
 from hands2midi.rhythm.vocabulary import Role
@@ -73,19 +73,23 @@ def fold_counted_trills(notes: Notes, rows: Ints, onset: Ints, role: Ints) -> No
     for start, stop in np.flatnonzero(np.diff(goes_on, prepend=False, append=False)).reshape(-1, 2):
         # The note that ends a trill on a sixteenth is the next one of the tune.
         last = stop + 1 - (ticks[stop + 1] % SIXTEENTH == 0)
-        if stop - start == 1 and _stands_alone(notes.onset[line], start, stop + 1):
-            last = stop + 1
-        elif last - start + 1 < _COUNTED_TRILL:
-            continue
-        if ticks[start] % SIXTEENTH == 0 or last - start > 2:
+        if last - start + 1 >= _COUNTED_TRILL:
             folded = rows[(onset[rows] > ticks[start]) & (onset[rows] <= ticks[last])]
             onset[folded], role[folded] = ticks[start], Role.ORNAMENT
 
 
-def _stands_alone(onset_s: Floats, first: int, last: int) -> bool:
-    """Whether these notes are a flick among slower ones, as a mordent is."""
-    gaps_s = np.diff(onset_s, prepend=-np.inf, append=np.inf)
-    return bool(min(gaps_s[first], gaps_s[last + 1]) > 1.5 * (onset_s[last] - onset_s[first]))
+def fold_counted_mordents(notes: Notes, rows: Ints, onset: Ints, role: Ints) -> None:
+    """Change `onset` and `role`, so that a flick among slower notes becomes a sign."""
+    first, middle, last = rows[:-2], rows[1:-1], rows[2:]
+    gaps_s = np.diff(notes.onset[rows], prepend=-np.inf, append=np.inf)
+    took_s, ticks = notes.onset[last] - notes.onset[first], onset[last] - onset[first]
+    flicks = np.isin(np.abs(notes.pitch[middle] - notes.pitch[first]), (1, 2))
+    flicks &= (notes.pitch[last] == notes.pitch[first]) & (took_s < 2 * _TRILL_S)
+    flicks &= np.minimum(gaps_s[:-3], gaps_s[3:]) > 1.5 * took_s
+    flicks &= (ticks > 0) & (ticks < 2 * SIXTEENTH) & (onset[first] % SIXTEENTH == 0)
+    flicks &= role[first] == Role.MAIN
+    for later in (middle[flicks], last[flicks]):
+        onset[later], role[later] = onset[first[flicks]], Role.ORNAMENT
 
 
 def write_out(notes: Notes, rows: Ints, onset: Ints, role: Ints, finest: int) -> None:

@@ -14,7 +14,7 @@ from hands2midi.notation.exact_lengths import exact_stops
 from hands2midi.notation.lengths import played_stops
 from hands2midi.notation.model import Staff
 from hands2midi.notation.options import Notation, hints_of
-from hands2midi.notation.ornaments import fold_counted_trills, write_out
+from hands2midi.notation.ornaments import fold_counted_mordents, fold_counted_trills, write_out
 from hands2midi.notation.tremolos import with_tremolos
 from hands2midi.notation.tuplets import Tuplets, round_stray_thirds
 from hands2midi.rhythm.vocabulary import Role
@@ -46,6 +46,7 @@ def voices_of(source: Draft, rows: Ints, staff: Staff, notation: Notation) -> Vo
     rows = rows[np.argsort(onset[rows], kind="stable")]
     if signs:
         fold_counted_trills(notes, rows, onset, role)
+        fold_counted_mordents(notes, rows, onset, role)
     else:
         write_out(notes, rows, onset, role, shortest or 0)
     if not timing.exact:

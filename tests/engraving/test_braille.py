@@ -14,7 +14,8 @@ from hands2midi import Notation
 
 def braille_and_print(rows, folder):
     midi = export(rows, folder / "in.mid", key="G", bpm=50, gate=1)
-    hands2midi.score(midi, outputs=[folder / "out.brf", folder / "out.musicxml"])
+    outputs = [folder / "out.brf", folder / "out.musicxml"]
+    hands2midi.score(midi, outputs=outputs, notation=Notation(pickup="0"))
     return (folder / "out.brf").read_text(), engraved(folder / "out.musicxml")
 
 

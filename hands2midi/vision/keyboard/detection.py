@@ -1,6 +1,6 @@
 """Find and name the keyboard in a picture or a video."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import cv2
@@ -23,6 +23,8 @@ _FEWEST_BLACK_KEYS = 7
 _NEARLY_ALL, _STEEP, _STEEPEST = 50, 1.25, 2.5
 # A key is six times as long as wide. Seen from 20 degrees above, a third or three times that.
 _KEY_LENGTHS = (1.6, 40)
+# Keys that look longer than this are seen from an end, even if the fit shows no perspective.
+_SQUEEZED = 8.5
 
 
 def working_grey(image: Image) -> Image:
@@ -42,7 +44,7 @@ def find_keyboard(image: Image) -> Calibration | None:
     grey = working_grey(image)
     scanned = scans(grey)
     best = _from_above(grey, find_seeds(scanned))
-    if best is None or _foreshortening(best) > (_STEEP if best.width < _NEARLY_ALL else _STEEPEST):
+    if best is None or _may_be_from_the_side(best):
         side = find_from_the_side(grey, scanned)
         if side and is_possible(side) and (best is None or _merit(side, grey) > _merit(best, grey)):
             best = side
@@ -53,24 +55,29 @@ def is_possible(keyboard: Calibration) -> bool:
     """Whether a camera could see keys so: right way out, and neither slivers nor needles."""
     if not is_convex(keyboard.corners):
         return False
+    return all(_KEY_LENGTHS[0] < length < _KEY_LENGTHS[1] for length in _key_lengths(keyboard))
+
+
+def _key_lengths(keyboard: Calibration) -> Iterator[float]:
+    """How many times as long as wide the key at each end appears."""
     for x in (0.5, keyboard.width - 0.5):
         back, front, beside = keyboard.projection.to_pixels(
             [[x, 0], [x, KEY_DEPTH], [x + 1, KEY_DEPTH]]
         )
         (along_x, along_y), (across_x, across_y) = beside - front, front - back
-        length = abs(along_x * across_y - along_y * across_x) / (along_x**2 + along_y**2)
-        if not _KEY_LENGTHS[0] < length < _KEY_LENGTHS[1]:
-            return False
-    return True
+        yield abs(along_x * across_y - along_y * across_x) / (along_x**2 + along_y**2)
 
 
 def _merit(keyboard: Calibration, grey: Image) -> float:
     return keyboard.width * PatternProbe(keyboard).match(cv2.cvtColor(grey, cv2.COLOR_GRAY2RGB))
 
 
-def _foreshortening(keyboard: Calibration) -> float:
+def _may_be_from_the_side(keyboard: Calibration) -> bool:
     widths_px = [keyboard.key_width_px(x) for x in (0.5, keyboard.width - 0.5)]
-    return max(widths_px) / min(widths_px)
+    foreshortening = max(widths_px) / min(widths_px)
+    if keyboard.width >= _NEARLY_ALL:
+        return foreshortening > _STEEPEST
+    return foreshortening > _STEEP or min(_key_lengths(keyboard)) > _SQUEEZED
 
 
 def _from_above(grey: Image, seeds: list[Seed]) -> Calibration | None:

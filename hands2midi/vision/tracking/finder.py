@@ -71,6 +71,10 @@ class HandFinder:
             if not _reached(found, x) and all(abs(x - other) > 3 for other in searched):
                 searched.append(x)
                 self._search(view, x, struck_x, found)
+        if not all(_reached(found, x) for x in searched):
+            # To say that no hand is on a key, the idle one must be seen elsewhere.
+            for known in resting:
+                _keep(found, self._settle(view, Aim.at(known.hand), found))
         if len(found) == 1 and not resting:
             if len(struck_x) and self._crowded:
                 self._look_beneath(view, found)
