@@ -25,6 +25,7 @@ class Shot:
     fps: float
     skew: Floats  # Where things appear, at the two ends of the keyboard and toward the player.
     cropped: bool  # Whether the picture ends at the keys, so that only fingers show.
+    deep: float  # How far in among the black keys the player reaches.
 
     @classmethod
     def random(cls, rng: np.random.Generator) -> "Shot":
@@ -37,6 +38,7 @@ class Shot:
             rng.choice([20, 25, 30, 30, 60]),
             rng.normal(0, (0.2, 0.2, 0.25)),
             poor and rng.random() < 0.6,
+            rng.uniform(0, 3) * (rng.random() < 0.3),
         )
 
 
@@ -65,7 +67,11 @@ def simulated_tracks(notes: Notes, rng: np.random.Generator) -> Tracks:
         hidden = covered * np.where(lower == side, 1, 0.08)
         idle = ~(struck & (np.abs(palms_x[side, :, None] - key_x) < 8)).any(axis=1)
         looked = np.where(idle & (apart > 9), 0.4, 1 - shot.lost)
-        seen = rng.random(count) < looked * (1 - hidden * rng.uniform(0.6, 1))
+        # The tracker searches where keys go down, so it misses a hand in mid-air more often.
+        plays = struck[:, notes.hand == "LR"[side]].any(axis=1)
+        looked *= np.where(plays | idle, 1, rng.uniform(0.4, 1))
+        missed = hidden * np.where(plays, rng.uniform(0.2, 1), rng.uniform(0.8, 1))
+        seen = rng.random(count) < looked * (1 - missed)
         seen &= present[side]
         if rng.random() < 0.08:  # The tracker loses a hand for a while, though it plays.
             seen &= np.abs(times_s - rng.choice(times_s)) > rng.uniform(0.3, 2)
@@ -110,5 +116,5 @@ def _as_seen(poses: Floats, hidden: Floats, shot: Shot, rng: np.random.Generator
     noise[..., 1] *= 1.5
     points = palms + shape + noise * spread[:, None, None] + rng.normal(0, 0.08, (21, 2))
     points[..., 0] += np.interp(points[..., 0], (0, KEYS.width), shot.skew[:2])
-    points[..., 1] += shot.skew[2]
+    points[..., 1] += shot.skew[2] - shot.deep * rng.uniform(0.5, 1, (count, 1))
     return points
