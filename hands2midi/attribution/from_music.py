@@ -1,50 +1,42 @@
 """Tell the hands from the music alone, with a small network. See models/hands-from-music.md."""
 
-from functools import cache
-from importlib import resources
-
 import numpy as np
 
-from hands2midi.arrays import Floats
+from hands2midi.arrays import Floats, Ints
+from hands2midi.music_model.layers import Layers
 from hands2midi.music_model.note_features import NEIGHBOURS, describe_notes
+from hands2midi.music_model.note_pairs import STEPS, pair_kinds
 from hands2midi.notes import Notes
 
+LAYERS = 3
+_HANDS = Layers("hands2midi.attribution", "hands.npz")
 # Long takes are cut into overlapping windows, which run side by side.
 _KEPT, _MARGIN = 192, 48
-_WINDOWS_AT_ONCE = 64
-_LAYERS = 2
+_WINDOWS_AT_ONCE = 32
 
 
-@cache
-def _weights() -> dict[str, Floats]:
-    with (resources.files(__package__) / "hands.npz").open("rb") as file, np.load(file) as stored:
-        return {name: stored[name].astype(np.float32) for name in stored.files}
+def _exchange(rows: Floats, gains: Floats, name: str) -> Floats:
+    """Let each note hear from its neighbours, with a gain for each of the steps to them."""
+    given = _HANDS.normalised(rows, f"{name}.norm")
+    said = np.tanh(_HANDS.linear(given, f"{name}.say"))
+    heard = np.zeros_like(said)
+    said = np.pad(said, ((NEIGHBOURS, NEIGHBOURS), (0, 0), (0, 0)))
+    for step, gain in zip(STEPS, gains, strict=True):
+        heard += gain * said[NEIGHBOURS + step :][: len(rows)]
+    mixed = _HANDS.linear(np.concatenate([given, heard], axis=-1), f"{name}.mix").clip(0)
+    return rows + _HANDS.linear(mixed, f"{name}.add")
 
 
-def _linear(rows: Floats, weight: str, bias: str) -> Floats:
-    flat = rows.reshape(-1, rows.shape[-1]) @ _weights()[weight].T + _weights()[bias]
-    return flat.reshape(*rows.shape[:-1], -1)
-
-
-def _gru(rows: Floats, name: str) -> Floats:
-    """One direction of one layer, as PyTorch defines it; `rows` is (time, window, feature)."""
-    inputs = _linear(rows, f"gru.weight_ih_{name}", f"gru.bias_ih_{name}")
-    width = inputs.shape[-1] // 3
-    states = np.zeros((len(rows) + 1, rows.shape[1], width), np.float32)
-    for step, given in enumerate(inputs):
-        recalled = _linear(states[step], f"gru.weight_hh_{name}", f"gru.bias_hh_{name}")
-        gates = 0.5 + 0.5 * np.tanh((given[:, :-width] + recalled[:, :-width]) / 2)
-        fresh = np.tanh(given[:, -width:] + gates[:, :width] * recalled[:, -width:])
-        states[step + 1] = fresh + gates[:, width:] * (states[step] - fresh)
-    return states[1:]
-
-
-def _network(rows: Floats) -> Floats:
-    rows = _linear(rows, "embed.weight", "embed.bias").clip(0)
-    for layer in range(_LAYERS):
-        both = _gru(rows, f"l{layer}"), _gru(rows[::-1], f"l{layer}_reverse")[::-1]
-        rows = np.concatenate(both, axis=-1)
-    return _linear(rows, "decide.weight", "decide.bias")[..., 0]
+def _network(rows: Floats, kinds: Ints) -> Floats:
+    """The first two axes of each array are time and window."""
+    by_interval, by_touch = kinds.transpose(3, 2, 0, 1)
+    gains = _HANDS.weights["by_interval"][by_interval]
+    gains *= (1 + _HANDS.weights["by_touch"])[by_touch]
+    rows = _HANDS.recurrence(_HANDS.linear(rows, "embed").clip(0), "context.0")
+    for layer in range(1, LAYERS):
+        rows = _exchange(rows, gains, f"exchange.{layer - 1}")
+        rows = _HANDS.recurrence(rows, f"context.{layer}")
+    return _HANDS.linear(_HANDS.normalised(rows, "norm"), "decide")[..., 0]
 
 
 def right_hand_odds(notes: Notes, hints: Floats) -> Floats:
@@ -61,7 +53,8 @@ def right_hand_odds(notes: Notes, hints: Floats) -> Floats:
         starts = (kept[::_KEPT] - _MARGIN).clip(0, count - length)
         span = slice(max(0, starts[0] - NEIGHBOURS), starts[-1] + length + NEIGHBOURS)
         rows = np.column_stack([describe_notes(notes[span]), hints[span].astype(np.float32)])
-        windows = _network(rows[np.arange(length)[:, None] + starts - span.start])
+        cut = np.arange(length)[:, None] + starts - span.start
+        windows = _network(rows[cut], pair_kinds(notes[span])[cut])
         window = (kept - first) // _KEPT
         odds[kept] = windows[kept - starts[window], window]
     return odds

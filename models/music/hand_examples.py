@@ -3,18 +3,19 @@
 import numpy as np
 from numpy.random import Generator
 
-from hands2midi.arrays import Floats
+from hands2midi.arrays import Floats, Ints
 from hands2midi.music_model.note_features import describe_notes
+from hands2midi.music_model.note_pairs import pair_kinds
 from hands2midi.music_model.strokes import playing_order
 from hands2midi.notes import LEFT, RIGHT, Notes
 from music.corpus import Corpus
 from music.repertoire import Repertoire
 
 EXCERPT = 128
-# A staff is not always a hand, so most excerpts are real playing.
-_REAL = 0.66
+# A staff is not always a hand, so the few real performances get half of the excerpts.
+_REAL = 0.5
 _SHARES = {"classical": 0.58, "editions": 0.27, "lieder": 0.07, "exercises": 0.08}
-_HINTED, _ALONE, _RINGING = 0.2, 0.05, 0.12
+_HINTED, _ALONE, _RINGING = 0.2, 0.05, 0.2
 _SHUFFLED = 200
 
 
@@ -25,8 +26,8 @@ class HandExamples:
         shares = np.sqrt([len(take) for take in self._takes])
         self._shares, self._simulated = shares / shares.sum(), list[Notes]()
 
-    def next(self) -> tuple[Floats, Floats]:
-        """Rows of features that end in a hint, and 1 for each of the right hand's notes."""
+    def next(self) -> tuple[Floats, Ints, Floats]:
+        """Features that end in a hint, the neighbours' kinds, and 1 for the right hand's notes."""
         rng = self._rng
         hinted = rng.random() < _HINTED
         notes = self._real(hinted=hinted) if rng.random() < _REAL else self._played()
@@ -35,7 +36,8 @@ class HandExamples:
         known = hinted & (rng.random(EXCERPT) < rng.choice([0.03, 0.1, 0.5, 0.9]))
         gap = rng.integers(0, EXCERPT)
         known[gap : gap + rng.integers(0, 40)] = False
-        return np.column_stack([describe_notes(notes), known * (2 * right - 1)]), right
+        rows = np.column_stack([describe_notes(notes), known * (2 * right - 1)])
+        return rows, pair_kinds(notes), right
 
     def _played(self) -> Notes:
         while len(self._simulated) < _SHUFFLED:

@@ -1,0 +1,37 @@
+"""Sort each note's neighbours into kinds, by where, when and how they are played."""
+
+import numpy as np
+
+from hands2midi.arrays import Ints
+from hands2midi.music_model.note_features import NEIGHBOURS
+from hands2midi.music_model.strokes import CHORD_S
+from hands2midi.notes import Notes
+
+STEPS = (*range(-NEIGHBOURS, 0), *range(1, NEIGHBOURS + 1))
+# Semitones count one by one as far as a hand can stretch.
+_WIDER = np.array([16.5, 19.5, 23.5, 24.5, 30.5])
+_INTERVAL_EDGES = np.concatenate([-_WIDER[::-1], np.arange(-14.5, 15), _WIDER])
+_LAG_EDGES_S = np.array([-1, -0.5, -0.25, -0.12, -CHORD_S, CHORD_S, 0.12, 0.25, 0.5, 1])
+_LONGER_EDGES, _LOUDER_EDGES = np.log([0.35, 0.7, 1.4, 2.8]), np.array([-15, -5, 5, 15])
+_TIMINGS = 2 * (len(_LAG_EDGES_S) + 1)
+# How many kinds there are of the two descriptions. Kind 0 lies past an end of the take.
+KINDS = (
+    1 + _TIMINGS * (len(_INTERVAL_EDGES) + 1),
+    1 + _TIMINGS * (len(_LONGER_EDGES) + 1) * (len(_LOUDER_EDGES) + 1),
+)
+
+
+def pair_kinds(notes: Notes) -> Ints:
+    """Shaped (note, step, description): by interval, and by touch. `notes` are in playing order."""
+    others = np.arange(len(notes))[:, None] + STEPS
+    exists, others = (others >= 0) & (others < len(notes)), others.clip(0, len(notes) - 1)
+    duration_s = (notes.offset - notes.onset).clip(0.01, 20)
+    lag_s = notes.onset[others] - notes.onset[:, None]
+    overlap_s = np.minimum(lag_s + duration_s[others], duration_s[:, None]) - np.maximum(lag_s, 0)
+    timing = 2 * _LAG_EDGES_S.searchsorted(lag_s) + (overlap_s > 0.05)
+    interval = _INTERVAL_EDGES.searchsorted(notes.pitch[others] - notes.pitch[:, None])
+    longer = _LONGER_EDGES.searchsorted(np.log(duration_s[others] / duration_s[:, None]))
+    louder = _LOUDER_EDGES.searchsorted(notes.velocity[others] - notes.velocity[:, None])
+    touch = longer * (len(_LOUDER_EDGES) + 1) + louder
+    kinds = 1 + timing[..., None] + _TIMINGS * np.stack([interval, touch], axis=-1)
+    return np.where(exists[..., None], kinds, 0)
