@@ -66,6 +66,12 @@ def _travel_cost(last: Floats, now: Floats) -> Floats:
 
 def decide_sides(glimpses: list[Glimpse]) -> list[Floats]:
     """Return, for each glimpse, a row per sighting: the probability of left, and of right."""
+    # An empty frame has one state, which would forget every history but the best so far.
+    sides = iter(_chained([glimpse for glimpse in glimpses if glimpse.hands]))
+    return [next(sides) if glimpse.hands else np.zeros((0, 2)) for glimpse in glimpses]
+
+
+def _chained(glimpses: list[Glimpse]) -> list[Floats]:
     last, best, forward = np.full((1, 2, 3), np.nan), np.zeros(1), np.ones(1)
     steps, forwards = [], []
     for glimpse in glimpses:

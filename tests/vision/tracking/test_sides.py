@@ -43,3 +43,13 @@ def test_a_hand_that_leaves_and_returns_on_the_other_side_keeps_its_name():
     tracks = Tracks.of(glimpses, None, Sync(0))
 
     assert (len(tracks.left), len(tracks.right)) == (20, 50)
+
+
+def test_hands_that_uncross_between_empty_frames_are_named_by_the_looks_that_follow():
+    crossed, apart = [seen("L", 31), seen("R", 23)], [seen("L", 15), seen("R", 29)]
+    frames = [crossed] * 4 + [[], apart] * 5
+    glimpses = [Glimpse(i / 5, hands) for i, hands in enumerate(frames)]
+
+    tracks = Tracks.of(glimpses, None, Sync(0))
+
+    assert tracks.left.points[:, 9, 0].round().tolist() == [31] * 4 + [15] * 5
