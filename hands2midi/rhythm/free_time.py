@@ -12,6 +12,7 @@ from hands2midi.rhythm.hints import Hints
 from hands2midi.rhythm.lattice import Demands, Lattice, Path
 from hands2midi.rhythm.meter import QUARTER
 from hands2midi.rhythm.meter_changes import with_changes
+from hands2midi.rhythm.odd_meters import with_odd_meter
 from hands2midi.rhythm.passage import Passage
 from hands2midi.rhythm.sections import Plan, Section, plan
 from hands2midi.rhythm.signatures import Signature
@@ -34,6 +35,7 @@ class _Reading:
 def count_freely(passage: Passage, hints: Hints) -> Timing:
     """Ask the model for meter and tempo, and then, told those, for each stroke's place."""
     time_s = passage.strokes.time_s
+    hints = with_odd_meter(hints, time_s, passage.notes.pitch[passage.strokes.first])
     votes = passage.ask(swing=0 if hints.swing is None else 2 * hints.swing - 1)
     planned = plan(votes, time_s, hints)
     read = _read(passage, planned, votes, hints)
