@@ -1,4 +1,7 @@
-"""Our pages beside their printed editions: python benchmarks/scores.py DATA [places|hints|speed]"""
+"""Our pages beside their printed editions: python benchmarks/scores.py DATA [places|hints|speed]
+
+Add `all` to read every piece, and not only those that are set aside.
+"""
 
 import json
 import re
@@ -80,8 +83,9 @@ class Edition:
             "bar lines": 2 * (true & found).sum() / (true.sum() + found.sum()),
             "meter": np.mean(own_kind == self.kind),
             "key": np.mean((np.array([bar.key.fifths for bar in bars]) - self.key) % 12 == 0),
-            "lengths": np.isclose(self.length * scale, length)[length > 0].mean(),
         }
+        if self.length.any():
+            figures["lengths"] = np.isclose(self.length * scale, length)[length > 0].mean()
         return figures, hits
 
 
@@ -93,7 +97,7 @@ def places(editions: dict[Path, Edition]) -> None:
         figures[path.name.split("_")[0]].append(list(found.values()))
         doubted.append(page.made.draft.timing.confidence[edition.rows] < DOUBTFUL_BELOW)
         right.append(hits)
-    row(["set", "pieces", *found])
+    row(["set", "pieces", "places", "bar lines", "meter", "key", "lengths"])
     for name, each in figures.items():
         row([name, len(each), *(f"{share:.1%}" for share in np.mean(each, axis=0))])
     doubt, hit = np.concatenate(doubted), np.concatenate(right)
@@ -145,7 +149,7 @@ def speed(data: Path, scratch: Path) -> None:
 def main(data: Path, parts: list[str], scratch: Path) -> None:
     if "speed" in parts:
         speed(data, scratch)
-    paths = filter(set_aside, sorted((data / "pages").glob("*.mid")))
+    paths = [p for p in sorted((data / "pages").glob("*.mid")) if "all" in parts or set_aside(p)]
     editions = {path: Edition(path) for path in paths} if parts != ["speed"] else {}
     if "places" in parts:
         places(editions)
