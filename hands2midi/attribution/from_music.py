@@ -4,8 +4,9 @@ import numpy as np
 
 from hands2midi.arrays import Floats, Ints
 from hands2midi.music_model.layers import Layers
-from hands2midi.music_model.note_features import NEIGHBOURS, describe_notes
-from hands2midi.music_model.note_pairs import STEPS, pair_kinds
+from hands2midi.music_model.neighbours import NEIGHBOURS, STEPS
+from hands2midi.music_model.note_features import describe_notes
+from hands2midi.music_model.note_pairs import pair_kinds
 from hands2midi.notes import Notes
 
 LAYERS = 3

@@ -62,13 +62,11 @@ def _logits(
     found = in_windows(rows, _among_strokes, _STROKE_WINDOW, _STROKE_HOP)
     rows, votes = np.split(found, [rows.shape[1] - 1], axis=1)
     of_strokes = MUSIC.linear(rows + MUSIC.linear(rows, "stroke_hidden").clip(0), "stroke_out")
-    start = MUSIC.weights["stroke_choices"][
-        : list(MUSIC.weights["stroke_questions"]).index(_VOTES)
-    ].sum()
+    earlier = list(MUSIC.weights["stroke_questions"]).index(_VOTES)
+    start = MUSIC.weights["stroke_choices"][:earlier].sum()
     of_strokes[:, start : start + votes.shape[1]] += votes
-    heard = (
-        MUSIC.linear(rows, "from_stroke")[strokes.of_note] + MUSIC.linear(heard, "from_note")
-    ).clip(0)
+    from_stroke = MUSIC.linear(rows, "from_stroke")[strokes.of_note]
+    heard = (from_stroke + MUSIC.linear(heard, "from_note")).clip(0)
     return of_strokes, MUSIC.linear(_among_notes(heard, "answer_context"), "note_out")
 
 

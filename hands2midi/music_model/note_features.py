@@ -3,10 +3,10 @@
 import numpy as np
 
 from hands2midi.arrays import Floats
+from hands2midi.music_model.neighbours import NEIGHBOURS, Neighbours
 from hands2midi.music_model.strokes import CHORD_S
 from hands2midi.notes import Notes
 
-NEIGHBOURS = 16
 # Intervals in semitones, finest around the stretch at which one hand gives out.
 _BIN_EDGES = np.array([-24.5, -16.5, -12.5, -11.5, -7.5, -4.5, -2.5, -0.5])
 _BIN_EDGES = np.concatenate([_BIN_EDGES, -_BIN_EDGES[::-1]])
@@ -17,17 +17,10 @@ _BINS = len(_BIN_EDGES) + 1
 def describe_notes(notes: Notes) -> Floats:
     """Return a row of features for each note; `notes` must be in playing order."""
     count = len(notes)
-    steps = np.r_[-NEIGHBOURS:0, 1 : NEIGHBOURS + 1]
-    others = np.arange(count)[:, None] + steps
-    exists = (others >= 0) & (others < count)
-    others = others.clip(0, count - 1)
-    duration_s = (notes.offset - notes.onset).clip(0.01, 20)
-    lag_s = notes.onset[others] - notes.onset[:, None]
-    interval = notes.pitch[others] - notes.pitch[:, None]
-    overlap_s = np.minimum(lag_s + duration_s[others], duration_s[:, None]) - np.maximum(lag_s, 0)
+    duration_s, others, exists, lag_s, interval, overlapping = Neighbours.of(notes)
     together = exists & (np.abs(lag_s) <= CHORD_S)
     apart = exists & ~together
-    held = apart & (overlap_s > 0.05)
+    held = apart & overlapping
     nearness = np.exp(-np.abs(lag_s) / 0.3) * apart
 
     columns = [

@@ -3,11 +3,10 @@
 import numpy as np
 
 from hands2midi.arrays import Ints
-from hands2midi.music_model.note_features import NEIGHBOURS
+from hands2midi.music_model.neighbours import Neighbours
 from hands2midi.music_model.strokes import CHORD_S
 from hands2midi.notes import Notes
 
-STEPS = (*range(-NEIGHBOURS, 0), *range(1, NEIGHBOURS + 1))
 # Semitones count one by one as far as a hand can stretch.
 _WIDER = np.array([16.5, 19.5, 23.5, 24.5, 30.5])
 _INTERVAL_EDGES = np.concatenate([-_WIDER[::-1], np.arange(-14.5, 15), _WIDER])
@@ -23,15 +22,11 @@ KINDS = (
 
 def pair_kinds(notes: Notes) -> Ints:
     """Shaped (note, step, description): by interval, and by touch. `notes` are in playing order."""
-    others = np.arange(len(notes))[:, None] + STEPS
-    exists, others = (others >= 0) & (others < len(notes)), others.clip(0, len(notes) - 1)
-    duration_s = (notes.offset - notes.onset).clip(0.01, 20)
-    lag_s = notes.onset[others] - notes.onset[:, None]
-    overlap_s = np.minimum(lag_s + duration_s[others], duration_s[:, None]) - np.maximum(lag_s, 0)
-    timing = 2 * _LAG_EDGES_S.searchsorted(lag_s) + (overlap_s > 0.05)
-    interval = _INTERVAL_EDGES.searchsorted(notes.pitch[others] - notes.pitch[:, None])
+    duration_s, others, exists, lag_s, interval, overlapping = Neighbours.of(notes)
+    timing = 2 * _LAG_EDGES_S.searchsorted(lag_s) + overlapping
+    width = _INTERVAL_EDGES.searchsorted(interval)
     longer = _LONGER_EDGES.searchsorted(np.log(duration_s[others] / duration_s[:, None]))
     louder = _LOUDER_EDGES.searchsorted(notes.velocity[others] - notes.velocity[:, None])
     touch = longer * (len(_LOUDER_EDGES) + 1) + louder
-    kinds = 1 + timing[..., None] + _TIMINGS * np.stack([interval, touch], axis=-1)
+    kinds = 1 + timing[..., None] + _TIMINGS * np.stack([width, touch], axis=-1)
     return np.where(exists[..., None], kinds, 0)

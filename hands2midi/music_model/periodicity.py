@@ -17,18 +17,15 @@ def periodicity(rows: Floats, time_s: Floats) -> tuple[Floats, Floats]:
     reach, shares = lookouts(len(rows))
     table = np.stack([_table(traits[:, n], time_s[:, n], reach) for n in range(rows.shape[1])], 1)
     table = np.concatenate([table[:-1], np.broadcast_to(table[-1], table[:-1].shape)], axis=2)
-    tempo = MUSIC.weights["periodicity.tempo"].reshape(
-        -1, len(MUSIC.weights["periodicity.mix.bias"])
-    )
+    width = len(MUSIC.weights["periodicity.mix.bias"])
+    tempo = MUSIC.weights["periodicity.tempo"].reshape(-1, width)
     beyond = SPAN + TEMPO_STRIDE * (len(tempo) - 1) - LAGS
     padded = np.pad(table, ((0, 0), (0, 0), (0, 0), (0, beyond)))
     spans = sliding_window_view(padded, SPAN, axis=3)[:, :, :, ::TEMPO_STRIDE].swapaxes(2, 3)
-    hidden = (MUSIC.linear(spans.reshape(*spans.shape[:3], -1), "periodicity.sweep") + tempo).clip(
-        0
-    )
-    logits = MUSIC.linear(
-        hidden + MUSIC.linear(hidden, "periodicity.mix").clip(0), "periodicity.meter_out"
-    )
+    swept = MUSIC.linear(spans.reshape(*spans.shape[:3], -1), "periodicity.sweep")
+    hidden = (swept + tempo).clip(0)
+    mixed = hidden + MUSIC.linear(hidden, "periodicity.mix").clip(0)
+    logits = MUSIC.linear(mixed, "periodicity.meter_out")
     logits = logits.swapaxes(2, 3).reshape(*logits.shape[:2], -1)
     heard = MUSIC.linear(4 * np.exp(log_shares(logits / 2)), "periodicity.back_out")
     return np.tensordot(shares, logits, 1), np.tensordot(shares, heard, 1)

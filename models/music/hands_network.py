@@ -4,8 +4,8 @@ import torch
 from torch import Tensor, nn
 
 from hands2midi.attribution.from_music import LAYERS
-from hands2midi.music_model.note_features import NEIGHBOURS
-from hands2midi.music_model.note_pairs import KINDS, STEPS
+from hands2midi.music_model.neighbours import NEIGHBOURS, STEPS
+from hands2midi.music_model.note_pairs import KINDS
 from music.network import Recurrence
 
 _WIDTH, _MESSAGE, _DROPOUT = 128, 16, 0.1
