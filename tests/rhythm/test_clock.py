@@ -16,7 +16,7 @@ def test_a_whole_bar_is_never_squeezed_into_a_sixteenth():
     right, bar = prices(clock, SIXTEENTH, 4 * QUARTER)
 
     assert right < 0.01
-    assert bar > 10
+    assert bar > 14
 
 
 def test_the_clock_counts_for_more_in_steady_playing():
