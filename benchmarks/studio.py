@@ -6,7 +6,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Page, sync_playwright
 from truth import joined
 
 from hands2midi.media.tables import notes_csv
@@ -22,6 +22,17 @@ SCROLL = """async roll => {
   }
   return 300000 / (performance.now() - began);
 }"""
+
+
+def edit_s(page: Page) -> float:
+    page.locator("#pages").press("ArrowRight")
+    said(page, " hand")
+    began = time.perf_counter()
+    page.keyboard.press("ArrowUp")
+    page.wait_for_function(
+        "document.getElementById('status').textContent.includes('Mended')", timeout=0
+    )
+    return time.perf_counter() - began
 
 
 def main(data: Path, scratch: Path) -> None:
@@ -40,6 +51,13 @@ def main(data: Path, scratch: Path) -> None:
         page.keyboard.press("l")
         said(page, "Saved")
         print(f"A correction: {time.perf_counter() - began:.2f} s")
+        view(page, "Score")
+        said(page, "Engraved")
+        print(f"An edit of the whole score: {edit_s(page):.2f} s")
+        page.get_by_label("To", exact=True).fill("60")
+        page.keyboard.press("Tab")
+        said(page, "Engraved")
+        print(f"An edit of its first minute: {edit_s(page):.2f} s")
 
 
 if __name__ == "__main__":

@@ -47,7 +47,7 @@ def read_any(path: Path, track: TrackChoice = None) -> Performance:
 @dataclass(frozen=True, slots=True)
 class Source:
     """`notes` are the `rows` of `performance`, if they come from a file, and of `printed` too if
-    that is a score."""
+    that is a score. `is_excerpt` if notes before or after them were left out."""
 
     notes: Notes
     rows: Ints
@@ -56,6 +56,7 @@ class Source:
     warnings: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
     printed: Played | None = None
+    is_excerpt: bool = False
 
     @classmethod
     def of(
@@ -97,6 +98,22 @@ class Source:
 
     def only(self, kept: Bools) -> Self:
         return replace(self, notes=self.notes[kept], rows=self.rows[kept])
+
+    def between(self, from_s: float | None, to_s: float | None) -> Self:
+        """The notes that are struck between these seconds. None is an end of the take."""
+        if from_s is None and to_s is None:
+            return self
+        onset_s, from_s, to_s = self.notes.onset, from_s or 0, np.inf if to_s is None else to_s
+        if not from_s < to_s:
+            raise InputError(f"The part must end after it starts, at {from_s:g} seconds.")
+        if not (kept := (onset_s >= from_s) & (onset_s < to_s)).any():
+            raise InputError(
+                f"{self.name} has no notes in that part. Its notes are struck from "
+                f"{onset_s[0]:.1f} to {onset_s[-1]:.1f} seconds."
+            )
+        others = counted(int((~kept).sum()), "note")
+        remark = f"Left out {others} before or after the part asked for."
+        return replace(self.only(kept), remarks=(*self.remarks, remark), is_excerpt=True)
 
     def played_by(self, hand: Side | None) -> Self:
         """If a hand is named: its notes, which are all of them where the source states none."""

@@ -6,7 +6,8 @@ fingers can all be charged exactly. Forward-backward then gives each note a prob
 
 import numpy as np
 
-from hands2midi.arrays import Floats
+from hands2midi.arrays import Floats, Ints
+from hands2midi.attribution.windows import by_windows
 from hands2midi.music_model.strokes import CHORD_S
 from hands2midi.notes import Notes
 from hands2midi.vision.keyboard.geometry import key_centre
@@ -22,12 +23,11 @@ _EASY_SPAN = 8.5
 _FASTEST_KEYS_PER_S = 90.0
 # Costs in nats. They are capped, since duets and edited files break every rule.
 _PER_KEY_TOO_FAR, _MOST_PER_PAIR, _SIXTH_FINGER = 1.2, 5.0, 2.0
-_BLOCK = 4096
 
 
-def _step_weights(notes: Notes, odds: Floats, rows: slice) -> Floats:
+def _step_weights(notes: Notes, odds: Floats) -> Floats:
     """The weight of giving each note to each hand from each state, shaped (note, state, hand)."""
-    index = np.arange(*rows.indices(len(notes)))[:, None]
+    index = np.arange(len(notes))[:, None]
     earlier = index - 1 - np.arange(_MEMORY)
     exists, earlier = earlier >= 0, earlier.clip(0)
     apart = np.abs(key_centre(notes.pitch[index]) - key_centre(notes.pitch[earlier]))
@@ -41,31 +41,27 @@ def _step_weights(notes: Notes, odds: Floats, rows: slice) -> Floats:
     return np.asarray(np.exp(odds[index, None] * [-0.5, 0.5] - cost.reshape(-1, _STATES, 2)))
 
 
-def _forward(belief: Floats, weights: Floats) -> Floats:
-    beliefs = np.empty((len(weights), _STATES))
+def _posteriors(weights: Floats) -> Floats:
+    """The probability of the right hand, from weights shaped (time, window, state, hand)."""
+    beliefs, belief = np.empty(weights.shape[:3]), np.ones(weights.shape[1:3])
     for row, weight in enumerate(weights):
-        joint = (belief[:, None] * weight).ravel()
-        belief = joint[:_STATES] + joint[_STATES:]  # The oldest bit is forgotten.
-        beliefs[row] = belief = belief / belief.sum()
-    return beliefs
+        joint = (belief[..., None] * weight).reshape(len(belief), -1)
+        belief = joint[:, :_STATES] + joint[:, _STATES:]  # The oldest bit is forgotten.
+        beliefs[row] = belief = belief / belief.sum(axis=1, keepdims=True)
+    backward = np.ones_like(belief)
+    following = np.arange(2 * _STATES).reshape(_STATES, 2) % _STATES
+    for row in reversed(range(len(weights))):
+        beliefs[row] *= backward
+        both = weights[row] * backward[:, following]
+        backward = both[..., 0] + both[..., 1]
+        backward /= backward.max(axis=1, keepdims=True)
+    return np.asarray(beliefs[..., 1::2].sum(axis=-1) / beliefs.sum(axis=-1))
 
 
 def right_hand_probability(notes: Notes, odds: Floats) -> Floats:
     """Return each note's probability of the right hand; `notes` must be in playing order."""
-    blocks = [slice(first, first + _BLOCK) for first in range(0, len(notes), _BLOCK)]
-    # Only each block's first belief is kept, and the rest worked out again: memory stays small.
-    entries = [np.full(_STATES, 1 / _STATES)]
-    for block in blocks[:-1]:
-        entries.append(_forward(entries[-1], _step_weights(notes, odds, block))[-1])
-    probability, backward = np.empty(len(notes)), np.ones(_STATES)
-    following = np.arange(2 * _STATES).reshape(_STATES, 2) % _STATES
-    for block, entry in zip(blocks[::-1], entries[::-1], strict=False):
-        weights = _step_weights(notes, odds, block)
-        beliefs = _forward(entry, weights)
-        for row in reversed(range(len(weights))):
-            beliefs[row] *= backward
-            both = weights[row] * backward[following]
-            backward = both[:, 0] + both[:, 1]
-            backward /= backward.max()
-        probability[block] = beliefs[:, 1::2].sum(axis=1) / beliefs.sum(axis=1)
-    return probability
+
+    def probability(span: slice, cut: Ints) -> Floats:
+        return _posteriors(_step_weights(notes[span], odds[span])[cut])
+
+    return by_windows(len(notes), probability, reach=_MEMORY)

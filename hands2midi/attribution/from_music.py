@@ -3,6 +3,7 @@
 import numpy as np
 
 from hands2midi.arrays import Floats, Ints
+from hands2midi.attribution.windows import by_windows
 from hands2midi.music_model.layers import Layers
 from hands2midi.music_model.neighbours import NEIGHBOURS, STEPS
 from hands2midi.music_model.note_features import describe_notes
@@ -11,9 +12,6 @@ from hands2midi.notes import Notes
 
 LAYERS = 3
 _HANDS = Layers("hands2midi.attribution", "hands.npz")
-# Long takes are cut into overlapping windows, which run side by side.
-_KEPT, _MARGIN = 192, 48
-_WINDOWS_AT_ONCE = 32
 
 
 def _exchange(rows: Floats, gains: Floats, name: str) -> Floats:
@@ -46,16 +44,9 @@ def right_hand_odds(notes: Notes, hints: Floats) -> Floats:
     A hint is 1 for a note known to be the right hand's, -1 for the left, else 0. The odds of a
     hinted note mean nothing.
     """
-    count = len(notes)
-    length = min(count, _KEPT + 2 * _MARGIN)
-    odds = np.zeros(count)
-    for first in range(0, count, _KEPT * _WINDOWS_AT_ONCE):
-        kept = np.arange(first, min(first + _KEPT * _WINDOWS_AT_ONCE, count))
-        starts = (kept[::_KEPT] - _MARGIN).clip(0, count - length)
-        span = slice(max(0, starts[0] - NEIGHBOURS), starts[-1] + length + NEIGHBOURS)
+
+    def odds(span: slice, cut: Ints) -> Floats:
         rows = np.column_stack([describe_notes(notes[span]), hints[span].astype(np.float32)])
-        cut = np.arange(length)[:, None] + starts - span.start
-        windows = _network(rows[cut], pair_kinds(notes[span])[cut])
-        window = (kept - first) // _KEPT
-        odds[kept] = windows[kept - starts[window], window]
-    return odds
+        return _network(rows[cut], pair_kinds(notes[span])[cut])
+
+    return by_windows(len(notes), odds, reach=NEIGHBOURS)

@@ -117,39 +117,52 @@ def _find_header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
     raise InputError(f"{path} is not a notes CSV: it needs columns named onset, offset and pitch.")
 
 
-def _read_row(where: str, cells: dict[str, str]) -> list[Any]:
-    row = []
-    for name, (read, blank, expected) in _COLUMNS.items():
-        cell = cells.get(name, "")
+def _read_column(path: Path, name: str, cells: Sequence[str], lines: list[int]) -> list[Any]:
+    """Most cells repeat, so each different one is read once."""
+    read, blank, expected = _COLUMNS[name]
+    values = dict.fromkeys(cells)
+    for cell in values:
+        text = cell.strip()
         try:
-            row.append(read(cell) if cell or blank is None else blank)
+            values[cell] = read(text) if text or blank is None else blank
         except (ValueError, KeyError):
-            raise InputError(f"{where}: {name} is {cell[:40]!r}; it must be {expected}.") from None
-    if row[1] < row[0]:
-        raise InputError(f"{where}: the offset is before the onset. Both are times in seconds.")
-    return row
+            where = f"{path}, line {lines[cells.index(cell)]}"
+            raise InputError(f"{where}: {name} is {text[:40]!r}; it must be {expected}.") from None
+    return [values[cell] for cell in cells]
+
+
+def _read_records(path: Path) -> tuple[dict[str, Sequence[str]], list[int]]:
+    """The cells of each column, and the line that each row is on."""
+    text = io.StringIO(read_text(path)).readlines()
+    start, delimiter, names = _find_header(path, text)
+    reader = csv.reader(text[start + 1 :], delimiter=delimiter, skipinitialspace=True)
+    records, lines = [], []
+    try:
+        for record in reader:
+            if "".join(record[len(names) :]).strip():
+                raise InputError(
+                    f"{path}, line {start + 1 + reader.line_num} has more cells than the header. "
+                    "With decimal commas, separate the columns by semicolons."
+                )
+            if "".join(record).strip():
+                records.append(record + [""] * (len(names) - len(record)))
+                lines.append(start + 1 + reader.line_num)
+                check_limits(str(path), notes=len(lines))
+    except csv.Error as error:
+        raise InputError(f"{path}, line {start + 1 + reader.line_num}: {error}.") from error
+    return dict(zip(names, zip(*records, strict=False), strict=False)), lines
 
 
 def read_notes_csv(path: Path) -> Notes:
     """Read a notes CSV in any common encoding, delimiter and letter case, sorted by onset."""
-    lines = io.StringIO(read_text(path)).readlines()
-    start, delimiter, names = _find_header(path, lines)
-    reader = csv.reader(lines[start + 1 :], delimiter=delimiter, skipinitialspace=True)
-    rows: list[list[Any]] = []
-    try:
-        for record in reader:
-            cells = [cell.strip() for cell in record]
-            if not any(cells):
-                continue
-            where = f"{path}, line {start + 1 + reader.line_num}"
-            if any(cells[len(names) :]):
-                raise InputError(
-                    f"{where} has more cells than the header. With decimal commas, "
-                    "separate the columns by semicolons."
-                )
-            rows.append(_read_row(where, dict(zip(names, cells, strict=False))))
-            check_limits(str(path), notes=len(rows), duration_s=rows[-1][1])
-    except csv.Error as error:
-        raise InputError(f"{path}, line {start + 1 + reader.line_num}: {error}.") from error
-    notes = Notes(*(np.array([row[i] for row in rows]) for i in range(len(_COLUMNS))))
+    cells, lines = _read_records(path)
+    blanks = [""] * len(lines)
+    columns = (_read_column(path, name, cells.get(name, blanks), lines) for name in _COLUMNS)
+    notes = Notes(*map(np.array, columns))
+    if len(backward := np.flatnonzero(notes.offset < notes.onset)):
+        raise InputError(
+            f"{path}, line {lines[backward[0]]}: the offset is before the onset. Both are times in "
+            "seconds."
+        )
+    check_limits(str(path), duration_s=notes.offset.max(initial=0))
     return notes[np.argsort(notes.onset, kind="stable")]

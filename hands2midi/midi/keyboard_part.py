@@ -44,6 +44,8 @@ def read_part(path: Path, track: TrackChoice = None, *, keyboard: bool = True) -
     Without `keyboard` the default is every track, and unisons stay: two strings can sound them.
     """
     performance = read_performance(path)
+    if is_table(path) and track in (None, ()):
+        return performance
     parts = parts_of(performance)
     named = _named(parts, track, str(path))
     if is_table(path):

@@ -114,9 +114,9 @@ def performance_of(
     ticks_per_beat = 5000
     ticks_per_s = ticks_per_beat * 1e6 / smf.DEFAULT_TEMPO_US
     timed = []
-    for row in range(len(notes)):
-        pitch, velocity = int(notes.pitch[row]), int(notes.velocity[row])
-        onset, offset = (round(t[row] * ticks_per_s) for t in (notes.onset, notes.offset))
+    ticks = (np.rint(t * ticks_per_s).astype(int).tolist() for t in (notes.onset, notes.offset))
+    columns = zip(*ticks, notes.pitch.tolist(), notes.velocity.tolist(), strict=True)
+    for row, (onset, offset, pitch, velocity) in enumerate(columns):
         timed.append((onset, 1, row, bytes([NOTE_ON, pitch, velocity])))
         # A release precedes the strikes of its tick, unless one of them is its own.
         timed.append((offset, 2 * (offset == onset), row, bytes([NOTE_OFF, pitch, 64])))

@@ -16,6 +16,7 @@ from hands2midi.midi.layouts import Layout, split_midi
 from hands2midi.notation.edits import edits_json
 from hands2midi.progress import Progress
 from hands2midi.rendering.overlay import write_overlay
+from hands2midi.sources import Source
 from hands2midi.studio.capture import Capture
 from hands2midi.studio.drawing import checked, layer_files
 from hands2midi.studio.reading import Reader, page_columns
@@ -44,6 +45,8 @@ _SPLIT = {"engine": str, "method": str, "offset_s": float, "transpose": int}
 _NOTATION = {"title": str, "composer": str, "bpm": float, "meter": str, "key": str, "pickup": str}
 _NOTATION |= {"fingers": str, "paper": str, "chords": bool, "large_print": bool, "ornaments": str}
 _SKETCH = {"length_ms": float, "lowest": float, "highest": float, "divisions": int, "frame": str}
+# The exports that heed From and To, and the most notes that are engraved in about a second.
+_OF_A_PART, _QUICK_NOTES = ("score", "finger", "tab", "animate", "chords"), 1500
 _PROFILES = ("child", "small", "medium", "large")
 
 
@@ -100,9 +103,9 @@ class Desk:
 
     def _read(self, asked: dict[str, Any], progress: Progress) -> dict[str, Any]:
         """The piano score's notes and bars, without a drawing."""
-        take = self.take
-        page = self._reader.page(take, take.source, self._notation(asked))
-        return {"notes": page_columns(page, take.source)}
+        source = self._part(asked)
+        page = self._reader.page(self.take, source, self._notation(asked))
+        return {"notes": page_columns(page, source)}
 
     def _engrave(self, asked: dict[str, Any], progress: Progress) -> dict[str, Any]:
         """The notes come in the order of the numbers that the drawing gives them."""
@@ -116,7 +119,7 @@ class Desk:
                 "notes": columns(result.notes[result.notes.string > 0]),
             }
         take, notation = self.take, self._notation(asked)
-        source, rolled, warnings = take.source, set[int](), list[str]()
+        source, rolled, warnings = self._part(asked), set[int](), list[str]()
         if asked["show"] == "fingered":
             found = hands2midi.finger(source, profile=_profile(asked))
             source, warnings = replace(source, notes=found.notes), list(found.warnings)
@@ -124,9 +127,16 @@ class Desk:
                 row for hard in found.difficulties if hard.remedy == "roll" for row in hard.rows
             }
         page = self._reader.page(take, source, notation, rolled)
-        said = hands2midi.Result(remarks=tuple(page.remarks), warnings=(*warnings, *page.warnings))
+        remarks = [*source.remarks, *page.remarks]
+        if len(source.notes) > _QUICK_NOTES:
+            remarks.append("The take is long. Give From and To, and each edit will show sooner.")
+        said = hands2midi.Result(remarks=tuple(remarks), warnings=(*warnings, *page.warnings))
         svg = score_files(page.score, notation, [".svg"])[".svg"].decode()
         return _said(said) | {"svg": svg, "notes": page_columns(page, source)}
+
+    def _part(self, asked: dict[str, Any]) -> Source:
+        ends_s = _options(asked, {"from_s": float, "to_s": float})
+        return self.take.source.between(ends_s.get("from_s"), ends_s.get("to_s"))
 
     def _notation(self, asked: dict[str, Any]) -> hands2midi.Notation:
         edits = self.take.edits_file if self.take.edits else None
@@ -168,7 +178,7 @@ class Desk:
         show = str(asked.get("show", "piano"))
         fretted = None if show in ("piano", "fingered") else show
         part: dict[str, Any] = _options(asked, {"hand": str}) | {"profile": profile}
-        source = take.source
+        source = self._part(asked) if kind in _OF_A_PART else take.source
         match kind:
             case "score":
                 return hands2midi.score(source, outputs=path, notation=notation)

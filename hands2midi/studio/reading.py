@@ -26,7 +26,8 @@ class Reader:
         self, take: Take, source: Source, notation: Notation, rolled: Set[int] = frozenset()
     ) -> Page:
         edits = [parse_edit(entry) for entry in take.edits]
-        asked = take, source.notes.hand.tobytes(), with_edits(hints_of(notation), edits)
+        hints = with_edits(hints_of(notation), edits)
+        asked = take, source.rows.tobytes(), source.notes.hand.tobytes(), hints
         if asked not in self._timings:
             self._timings = {asked: read_rhythm(source, notation, edits)}
         return piano_score(

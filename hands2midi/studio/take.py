@@ -14,6 +14,7 @@ from hands2midi.errors import InputError
 from hands2midi.media.files import make_folder, write_bytes
 from hands2midi.media.tables import notes_csv, read_notes_csv
 from hands2midi.media.video import Video
+from hands2midi.midi.performance import holds_notes
 from hands2midi.notation.edits import edits_json, parse_edit, read_entries
 from hands2midi.notes import LEFT, NO_HAND, RIGHT, Notes
 from hands2midi.progress import Progress
@@ -65,9 +66,12 @@ class Take:
         self.recording, self.options = recording, options
         self.name = (midi or recording or Path()).stem
         self.midi = midi or shelf.new_download(f"{self.name}.mid")[1]
+        played = Source.read(midi) if midi and holds_notes(midi) else None
         heard = [] if midi else [self.midi]
-        self.split = hands2midi.split(recording, midi, outputs=heard, progress=progress, **options)
-        self.performance = read_any(self.midi)
+        self.split = hands2midi.split(
+            recording, played or midi, outputs=heard, progress=progress, **options
+        )
+        self.performance = (played and played.performance) or read_any(self.midi)
         self._played = self.performance.notes
         whole = self.performance.whole or self._played
         rounded = np.column_stack([whole.onset.round(3), whole.pitch])

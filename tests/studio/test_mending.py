@@ -61,6 +61,31 @@ def test_notes_are_mended_by_keyboard_and_survive_a_restart(studio, tmp_path, xm
     assert downloaded(page, "Download", tmp_path).read_text() == xml.read_text()
 
 
+def test_a_part_is_mended_and_printed_as_score_would_print_it(studio, tmp_path, xml):
+    page = studio(midi := export(MARCH, tmp_path / "march.mid", bpm=100))
+    view(page, "Score")
+    said(page, "Engraved")
+    page.locator("#n2-1 .notehead").click()
+    page.locator("#pages").press("ArrowUp")
+    said(page, "C sharp 5")
+
+    page.get_by_label("From", exact=True).fill("4.7")
+    page.keyboard.press("Tab")
+    expect(page.locator("#score-said")).to_contain_text("before or after the part")
+    page.locator("#n2-1 .notehead").click()
+    page.locator("#pages").press("Delete")
+    said(page, "Deleted 1 note")
+
+    path, kinds = edits(tmp_path)
+    assert kinds == [("pitch", 73), ("delete", None)]
+    assert json.loads(path.read_text())["edits"][1]["onset"] > 4.7
+    expect(page.locator("#score-said")).not_to_contain_text("no such note")
+    hands2midi.score(midi, outputs=xml, from_s=4.7, notation=hands2midi.Notation(edits=path))
+    view(page, "Open")
+    page.get_by_label("Format").select_option("score .musicxml")
+    assert downloaded(page, "Download", tmp_path).read_text() == xml.read_text()
+
+
 def test_bars_are_mended_on_the_roll(studio, tmp_path):
     page = studio(export(MARCH, tmp_path / "march.mid", bpm=100))
     view(page, "Review")

@@ -21,7 +21,8 @@ export function mendIn(place, shown) {
 async function mend(kind, value, { each = false } = {}) {
   const page = await read();
   const rows = view.rows(page);
-  if (!rows.length) return say("Select a note of the piano score first.");
+  const { from_s, to_s } = byId("notation");
+  if (!rows.length) return say(`Select a note of the piano score first${from_s.value || to_s.value ? ", between its From and To" : ""}.`);
   const entries = (each ? rows : rows.slice(0, 1)).map((row) => ({
     kind,
     onset: page.onset[row],

@@ -31,7 +31,7 @@ async function engrave() {
     return sheet;
   }));
   pages.scrollTop = top;
-  if (notes?.onset.length !== answer.notes.onset.length) selection = new Selection();
+  if (notes?.onset.length !== answer.notes.onset.length || notes.onset[0] !== answer.notes.onset[0]) selection = new Selection();
   notes = answer.notes;
   if (notes.row) setPage(notes);
   heads = notes.onset.map(() => []);

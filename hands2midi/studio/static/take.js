@@ -14,6 +14,7 @@ export function open(data) {
   Object.assign(take, { data, page: null });
   now = { corrections: new Map(data.corrections.map(([row, ...rest]) => [row, rest])), edits: data.edits };
   [earlier, later, reading] = [[], [], null];
+  byId("notation").from_s.value = byId("notation").to_s.value = "";
   document.body.classList.add("has-take");
   take.dispatchEvent(new Event("opened"));
 }

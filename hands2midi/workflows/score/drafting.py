@@ -42,9 +42,16 @@ def edits_of(notation: Notation) -> list[Edit]:
     return [parse_edit(entry) for entry in entries]
 
 
+def _concerning(source: Source, edits: list[Edit]) -> list[Edit]:
+    if not source.is_excerpt:
+        return edits
+    first_s, last_s = source.notes.onset[[0, -1]]
+    return [edit for edit in edits if first_s - NEAR_S <= edit.onset_s <= last_s + NEAR_S]
+
+
 def read_rhythm(source: Source, notation: Notation, edits: list[Edit]) -> Timing:
     grid = (source.performance, source.rows) if source.performance else None
-    return count(source.notes, with_edits(hints_of(notation), edits), grid)
+    return count(source.notes, with_edits(hints_of(notation), _concerning(source, edits)), grid)
 
 
 def drafted(source: Source, notation: Notation) -> Draft:
@@ -64,7 +71,7 @@ def piano_score(
 
     A caller that has the `edits` at hand, or the `timing` that they lead to, may save the reading.
     """
-    edits = edits_of(notation) if edits is None else edits
+    edits = _concerning(source, edits_of(notation) if edits is None else edits)
     made = _mended(source, notation, timing or read_rhythm(source, notation, edits), edits)
     sketch = made.draft
     sketch.rolled = set(np.flatnonzero(np.isin(made.rows, list(rolled))).tolist())

@@ -1,7 +1,6 @@
 """The `score` job."""
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +8,6 @@ import numpy as np
 from hands2midi.arrays import Floats, Ints
 from hands2midi.engraving.editions.playing import Played
 from hands2midi.engraving.formats import SCORE_SUFFIXES, score_files, text_warnings
-from hands2midi.errors import InputError
 from hands2midi.media.files import Outputs, output_paths, write_all
 from hands2midi.media.tables import notes_csv
 from hands2midi.midi.keyboard_part import TrackChoice
@@ -18,7 +16,6 @@ from hands2midi.midi.performance import MIDI_SUFFIXES
 from hands2midi.notation.options import Notation
 from hands2midi.notes import Notes
 from hands2midi.results import Result, counted
-from hands2midi.rhythm.hints import NEAR_S
 from hands2midi.sources import NotesSource, Side, Source
 from hands2midi.workflows.editions import Marked
 from hands2midi.workflows.score.drafting import edits_of, piano_score
@@ -59,11 +56,7 @@ def score(
     source, edits = Source.read(notes, track=track).played_by(hand), edits_of(notation)
     inputs = [*source.inputs, *([] if notation.edits is None else [Path(notation.edits)])]
     paths = output_paths(outputs, (*SCORE_SUFFIXES, *MIDI_SUFFIXES, ".csv"), inputs=inputs)
-    if from_s is not None or to_s is not None:
-        source = _between(source, from_s or 0, math.inf if to_s is None else to_s)
-        first_s, last_s = source.notes.onset[[0, -1]]
-        edits = [edit for edit in edits if first_s - NEAR_S <= edit.onset_s <= last_s + NEAR_S]
-    source = source.with_hands()
+    source = source.between(from_s, to_s).with_hands()
     if source.printed and len(source.notes) == len(source.printed.strokes):
         return _as_printed(source.printed, source, paths, notation, placing)
     page = piano_score(source, notation, edits=edits)
@@ -123,16 +116,3 @@ def _as_printed(
         remarks=(*source.remarks, remark),
         written=tuple(paths),
     )
-
-
-def _between(source: Source, from_s: float, to_s: float) -> Source:
-    onset_s = source.notes.onset
-    if not from_s < to_s:
-        raise InputError(f"The part to engrave must end after it starts, at {from_s:g} seconds.")
-    if not (kept := (onset_s >= from_s) & (onset_s < to_s)).any():
-        raise InputError(
-            f"{source.name} has no notes in that part. Its notes are struck from {onset_s[0]:.1f} "
-            f"to {onset_s[-1]:.1f} seconds."
-        )
-    remark = f"Left out {counted(int((~kept).sum()), 'note')} before or after the part asked for."
-    return replace(source.only(kept), remarks=(*source.remarks, remark))

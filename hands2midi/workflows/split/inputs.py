@@ -61,9 +61,11 @@ def _is_recording(path: Path) -> bool:
     return True
 
 
-def read_played(path: Path, track: TrackChoice, log: Log) -> Performance:
-    """The keyboard's part of a MIDI file or a notes CSV."""
-    performance = read_any(path, track)
+def read_played(
+    path: Path, track: TrackChoice, log: Log, known: Performance | None = None
+) -> Performance:
+    """The keyboard's part of a MIDI file or a notes CSV, unless it is `known` already."""
+    performance = known or read_any(path, track)
     log.warnings += performance.repairs
     log.remarks += performance.remarks
     return performance

@@ -31,7 +31,7 @@ VIDEO_OPTIONS = ("calibration", "offset_s", "onsets_s", "transpose", "method")
 
 def split(
     video: inputs.Videos | None = None,
-    midi: PathLike | None = None,
+    midi: PathLike | Source | None = None,
     *,
     outputs: Outputs = (),
     report: PathLike | None = None,
@@ -63,6 +63,7 @@ def split(
     arguments are the options of `hands2midi split`.
     """
     # Check everything that can be checked before minutes are spent on the video.
+    read, midi = (midi.performance, midi.path) if isinstance(midi, Source) else (None, midi)
     files = inputs.sort_files(video, midi)
     origin, has_video = files.origin[0], bool(files.videos)
     options, log = VideoOptions(calibration, offset_s, onsets_s, transpose), Log()
@@ -78,7 +79,7 @@ def split(
     # Read or hear the notes, and watch the hands that play them.
     heard = None
     if not files.heard:
-        played = inputs.read_played(origin, track, log)
+        played = inputs.read_played(origin, track, log, read)
         played = inputs.with_stated_hands(played, origin, hand=hand, guess_hands=guess_hands)
         fixes = inputs.read_corrections(corrections, played, log)
         edition = edition.following(played.notes, origin) if edition else None
