@@ -16,10 +16,11 @@ from hands2midi.live import ports
 
 
 @contextmanager
-def jack_server(program):
-    """Its long period lets a busy machine keep up, so that JACK itself drops nothing."""
+def jack_server(program, period=1024):
+    """It waits for its clients, so that JACK itself drops nothing on a busy machine."""
     name = f"hands2midi-{os.getpid()}"
-    command = [program("jackd"), "--no-realtime", "--sync", "-n", name, "-d", "dummy", "-p", "1024"]
+    command = [program("jackd"), "--no-realtime", "--sync", "-n", name, "-d", "dummy"]
+    command += ["-p", str(period)]
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("JACK_DEFAULT_SERVER", name)
         patch.setenv("JACK_NO_AUDIO_RESERVATION", "1")
@@ -78,15 +79,13 @@ class Piano:
 
 
 class Webcam:
-    """Shows a take's first picture until `began` is set, and then the take, `late_s` late."""
+    """Shows the first picture until `began` is set, and then all of them, `late_s` late."""
 
-    FPS = 15
-
-    def __init__(self, take, duration_s, late_s=0.0):
+    def __init__(self, pictures, fps, late_s=0.0):
         self.began, self.working = None, True
         jpegs = []
-        for time_s in np.arange(0, duration_s, 1 / self.FPS):
-            PIL.Image.fromarray(take.picture(time_s)).save(jpeg := io.BytesIO(), "JPEG", quality=90)
+        for picture in pictures:
+            PIL.Image.fromarray(picture).save(jpeg := io.BytesIO(), "JPEG", quality=90)
             jpegs.append(jpeg.getvalue())
         webcam = self
 
@@ -96,12 +95,14 @@ class Webcam:
                 self.send_header("Content-Type", "multipart/x-mixed-replace; boundary=frame")
                 self.end_headers()
                 with suppress(OSError):
+                    due = time.perf_counter()
                     while webcam.working:
                         now_s = time.perf_counter() - webcam.began - late_s if webcam.began else 0
-                        jpeg = jpegs[int(np.clip(round(now_s * webcam.FPS), 0, len(jpegs) - 1))]
+                        jpeg = jpegs[int(np.clip(round(now_s * fps), 0, len(jpegs) - 1))]
                         head = f"Content-Type: image/jpeg\r\nContent-Length: {len(jpeg)}"
                         self.wfile.write(b"--frame\r\n%s\r\n\r\n%s\r\n" % (head.encode(), jpeg))
-                        time.sleep(1 / webcam.FPS)
+                        due += 1 / fps
+                        time.sleep(max(due - time.perf_counter(), 0))
 
             def log_message(self, *_):
                 pass
@@ -109,6 +110,10 @@ class Webcam:
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), Stream)
         self.url = f"http://127.0.0.1:{self._server.server_port}/video"
         threading.Thread(target=self._server.serve_forever, daemon=True).start()
+
+    @classmethod
+    def of(cls, take, duration_s, late_s=0.0):
+        return cls(map(take.picture, np.arange(0, duration_s, 1 / 15)), 15, late_s)
 
     def close(self):
         self.working = False

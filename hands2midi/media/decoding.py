@@ -45,6 +45,19 @@ def packets(container: Any, stream: Any, failed: Callable[[], None]) -> Iterator
         failed()
 
 
+def next_key_frame(container: Any, stream: Any) -> Any:
+    """The next key frame, or None. The decoder is drained, or it would ask for later frames."""
+    codec = stream.codec_context
+    codec.flush_buffers()
+    keys = (packet for packet in packets(container, stream, lambda: None) if packet.is_keyframe)
+    if (packet := next(keys, None)) is not None:
+        with suppress(av.FFmpegError):
+            for frame in (*codec.decode(packet), *codec.decode(None)):
+                frame.time_base = stream.time_base
+                return frame
+    return None
+
+
 def decoded(
     container: Any,
     stream: Any,

@@ -12,7 +12,7 @@ from hands2midi.arrays import Floats
 from hands2midi.errors import InputError
 from hands2midi.media.clips import Clip, frame_rate, stamps_decoding_order
 from hands2midi.media.container import decoder_threads, picture_stream
-from hands2midi.media.decoding import Damage, decoded, seek
+from hands2midi.media.decoding import Damage, decoded, next_key_frame, seek
 from hands2midi.media.frame import Frame
 
 # 8K, with room for its wider variants.
@@ -69,7 +69,7 @@ class Pictures:
             stream = picture_stream(container)
             for time_s in times_s:
                 seek(container, stream, time_s - self.clip.at_s + self.clip.clock_s)
-                if (picture := next(decoded(container, stream, lambda: None), None)) is not None:
+                if (picture := next_key_frame(container, stream)) is not None:
                     yield self._frame(picture, time_s)
 
     def _from_before(

@@ -14,6 +14,7 @@ from hands2midi.arrays import Floats
 from hands2midi.errors import InputError
 from hands2midi.media.audio import sound_blocks
 from hands2midi.media.clips import clips_of
+from hands2midi.media.container import decoder_threads
 from hands2midi.media.decoding import Damage
 from hands2midi.media.frame import Frame
 from hands2midi.media.pictures import Pictures
@@ -87,11 +88,11 @@ class Video:
     def stills(self) -> list[Frame]:
         """A dozen frames from all over the video: key frames, where there are enough."""
         due = deque(self.duration_s * (np.arange(_STILLS) + 0.5) / _STILLS)
-        key_frames = {
-            frame.time_s: frame
-            for part in self._parts
-            for frame in part.key_frames(s for s in due if part.clip.at_s <= s < part.clip.end_s)
-        }
+        with ThreadPoolExecutor(decoder_threads()) as pool:
+            shares = pool.map(
+                self._key_frames, np.array_split(list(due), min(decoder_threads(), 4))
+            )
+            key_frames = {frame.time_s: frame for share in shares for frame in share}
         if len(key_frames) > _STILLS / 2:
             return list(key_frames.values())
         stills = []
@@ -100,6 +101,15 @@ class Video:
                 due.popleft()
                 stills.append(frame)
         return stills or [self.frame_at(0)]
+
+    def _key_frames(self, times_s: Floats) -> list[Frame]:
+        return [
+            frame
+            for part in self._parts
+            for frame in part.key_frames(
+                s for s in times_s if part.clip.at_s <= s < part.clip.end_s
+            )
+        ]
 
     def _frames(
         self,

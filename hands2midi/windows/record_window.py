@@ -31,7 +31,8 @@ def show_recording(session: Session, stop: threading.Event) -> None:
         for number, line in enumerate(said[:_LINES], start=1):
             place, font = (10, number * _LINE_PX), cv2.FONT_HERSHEY_SIMPLEX
             cv2.putText(panel, line, place, font, 0.55, (255, 255, 255), 1, cv2.LINE_AA)
-        picture = np.pad(picture, ((0, 0), (0, _WIDTH - picture.shape[1]), (0, 0)))
+        spare = _WIDTH - picture.shape[1]
+        picture = np.pad(picture, ((0, 0), (spare // 2, spare - spare // 2), (0, 0)))
         cv2.imshow(TITLE, cv2.cvtColor(np.vstack([picture, panel]), cv2.COLOR_RGB2BGR))
         if cv2.waitKey(60) in (ord("q"), ord("Q"), _ESCAPE) or not is_open(TITLE):
             stop.set()

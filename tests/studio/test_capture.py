@@ -14,7 +14,7 @@ from hands2midi.simulation.filming import Take
 
 def test_a_take_is_recorded_and_opens_in_review(studio, piano, tmp_path):
     notes = APART[APART.onset < 3]
-    with closing(Webcam(Take(notes, SMALL, Sync(0)), 4)) as webcam:
+    with closing(Webcam.of(Take(notes, SMALL, Sync(0)), 4)) as webcam:
         page = studio()
         page.get_by_role("tab", name="Record").click()
         page.get_by_label("Camera number or address").fill(webcam.url)

@@ -5,14 +5,19 @@ import os
 import subprocess
 import sys
 import time
+from contextlib import closing
 
 import numpy as np
 import PIL.Image
 import PIL.ImageGrab
 import pytest
-from pieces import CROSSING, eventually
+from conftest import SMALL
+from devices import Webcam
+from pieces import APART, CROSSING, eventually
 
 import hands2midi
+from hands2midi import Sync
+from hands2midi.simulation.filming import Take
 from hands2midi.vision.painting import HAND_COLOURS
 from hands2midi.windows import calibration_window, layout
 
@@ -60,12 +65,15 @@ class Window:
         )
         self.title = f"hands2midi {words[0]}"
 
-    def wait(self):
+    def activate(self):
         self.id = eventually(
             lambda: self.run("xdotool", "search", "--onlyvisible", "--name", self.title),
             "the window",
         ).split()[0]
         self.run("xdotool", "windowactivate", "--sync", self.id)
+
+    def wait(self):
+        self.activate()
         eventually(lambda: self.count(layout.HIGHLIGHT) > 20, "the first picture")
 
     def run(self, *words):
@@ -174,3 +182,25 @@ def test_without_a_display_it_names_the_way_round(own_crossing, cli, screen):
     assert (calibrate.returncode, sync.returncode) == (1, 1)
     assert "--auto" in calibrate.stderr
     assert "--offset" in sync.stderr
+
+
+def test_a_recording_shows_its_notes_and_stops_at_q(display, piano, tmp_path):
+    with closing(Webcam.of(Take(APART, SMALL, Sync(0)), 0.2)) as webcam:
+        words = ["record", "--camera", webcam.url, "--port", "piano", "-o", "take", "--window"]
+        window = Window(display, tmp_path, words)
+        try:
+            assert any(line.startswith("Ready") for line in window.process.stdout)
+            window.activate()
+            unlit = window.count(HAND_COLOURS["R"], within=60)
+
+            def lit():
+                piano.send(0x90, 84, 70)
+                piano.send(0x80, 84, 0)
+                return window.count(HAND_COLOURS["R"], within=60) > unlit + 20
+
+            eventually(lit, "the note")
+            window.run("xdotool", "key", "q")
+
+            assert "take-split.mid" in window.result()
+        finally:
+            window.process.kill()

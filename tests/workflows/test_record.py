@@ -22,7 +22,7 @@ LATE_S = 0.2
 
 @pytest.fixture(scope="module")
 def filmed():
-    webcam = Webcam(Take(APART, SMALL, Sync(0)), APART.offset.max() + 0.5, LATE_S)
+    webcam = Webcam.of(Take(APART, SMALL, Sync(0)), APART.offset.max() + 0.5, LATE_S)
     yield webcam
     webcam.close()
 

@@ -47,8 +47,18 @@ class Projection:
 
     def grid(self, xs: ArrayLike, ys: ArrayLike) -> Floats:
         """The pixel of every crossing of `xs` and `ys`, shaped (rows, columns, 2)."""
-        places = np.stack(np.meshgrid(np.asarray(xs), np.asarray(ys)), axis=-1)
-        return self.to_pixels(places).clip(-3e4, 3e4).astype(np.float32)
+        xs, ys = np.asarray(xs, np.float32), np.asarray(ys, np.float32)[:, None]
+        middle = (np.array(self.image_size) - 1) / 2
+        # The same as to_pixels, a coordinate at a time: that is many times faster.
+        centred = np.array([[1, 0, -middle[0]], [0, 1, -middle[1]], [0, 0, 1]])
+        rows = (centred @ np.linalg.inv(self.homography)).tolist()
+        x, y, depth = (across * xs + (down * ys + shift) for across, down, shift in rows)
+        depth[np.abs(depth) < 1e-12] = 1e-12
+        x, y = (x / depth).clip(-1e9, 1e9), (y / depth).clip(-1e9, 1e9)
+        bend = float(4 * self.lens / max(middle @ middle, 1))
+        stretch = 2 / (1 + np.sqrt(np.maximum(1 - bend * (x * x + y * y), 0)))
+        pixels = [x * stretch + float(middle[0]), y * stretch + float(middle[1])]
+        return np.stack(pixels, axis=-1).clip(-3e4, 3e4)
 
     def rectify(self, image: Image, xs: ArrayLike, ys: ArrayLike) -> Image:
         """Resample a picture on a grid of the plane; beyond its edges, the edges go on."""

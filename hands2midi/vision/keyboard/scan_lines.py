@@ -91,18 +91,24 @@ def _scan(grey: Image, angle: float, scale: int) -> Runs:
     return Runs(*_dark_runs(lines), to_pixels * scale)
 
 
+def _misfits(gaps: Floats) -> Floats:
+    """How far each five gaps are from each pattern, at any size and with some perspective."""
+    misfit = gaps[:, None] - _PATTERNS
+    misfit = misfit - misfit.mean(axis=2, keepdims=True)
+    perspective = (misfit @ _TREND / (_TREND @ _TREND)).clip(-0.1, 0.1)
+    return np.asarray(np.sqrt(((misfit - perspective[..., None] * _TREND) ** 2).mean(axis=2)))
+
+
 def _seeds(runs: Runs) -> Iterator[Seed]:
     rows, centres, widths, contrast, _ = runs
     gaps = sliding_window_view(np.log(np.maximum(np.diff(centres), 1e-3)), 5)
-    misfit = gaps[:, None] - _PATTERNS
-    key_px = np.exp(misfit.mean(axis=(1, 2)))
-    misfit = misfit - misfit.mean(axis=2, keepdims=True)
-    perspective = (misfit @ _TREND / (_TREND @ _TREND)).clip(-0.1, 0.1)
-    misfit = np.sqrt(((misfit - perspective[..., None] * _TREND) ** 2).mean(axis=2))
-    phase = misfit.argmin(axis=1)
+    key_px = np.exp(gaps.mean(axis=1) - _PATTERNS.mean())
     relative = sliding_window_view(widths, 6) / key_px[:, None]
-    hit = (rows[:-5] == rows[5:]) & (misfit.min(axis=1) < _MAX_MISFIT) & (key_px > 4)
+    hit = (rows[:-5] == rows[5:]) & (key_px > 4)
     hit &= (relative.min(axis=1) > 0.3) & (relative.max(axis=1) < 1.15)
+    misfit = np.full((len(gaps), len(_PATTERNS)), np.inf)
+    misfit[hit] = _misfits(gaps[hit])
+    phase, hit = misfit.argmin(axis=1), misfit.min(axis=1) < _MAX_MISFIT
 
     follows = np.r_[False, hit[1:] & hit[:-1] & (phase[1:] == (phase[:-1] + 1) % 5)]
     firsts, lasts = np.flatnonzero(hit & ~follows), np.flatnonzero(hit & ~np.r_[follows[1:], False])

@@ -1,5 +1,7 @@
 """Cues from the picture: a key that goes down stops looking as it usually does."""
 
+import math
+from collections.abc import Callable
 from itertools import groupby
 
 import cv2
@@ -19,6 +21,8 @@ _YS = (np.arange(24) + 0.5) / 24 * KEY_DEPTH
 _MIN_STEP_S = 0.028
 # At this rate, the frames that others are built from are enough.
 _AMPLE_FPS = 45
+# From this size on, decoding is most of the work; and from this rate on, half the frames will do.
+_COSTLY_PX, _USUAL_FPS = 1_500_000, 23
 # In shares of the white keys' brightness: a dip changes a pixel by less, a hand by more.
 _LARGEST_DIP = 0.25
 # A finger is darker than this share of a white key, and hides about this much of it.
@@ -43,6 +47,19 @@ def _at_rest(strips: Floats) -> Floats:
 def _evenly(values: Floats, at_s: Floats, frames_s: Floats) -> Floats:
     even_s = np.arange(frames_s[0], frames_s[-1], 1 / CUES_HZ)
     return np.column_stack([np.interp(even_s, at_s, key) for key in values.T])
+
+
+def frames_needed(video: Video) -> Callable[[float], bool]:
+    """Which frames must be decoded. The decoder asks in its own order."""
+    asked: set[int] = set()
+
+    def needed(time_s: float) -> bool:
+        asked.add(number := round(time_s * video.fps))
+        costly = math.prod(video.size) >= _COSTLY_PX and video.fps >= _USUAL_FPS
+        between_two = {number - 1, number + 1} <= asked
+        return video.fps < _AMPLE_FPS and not (costly and between_two)
+
+    return needed
 
 
 class KeyWatcher:
@@ -111,7 +128,7 @@ class KeyWatcher:
         """Each frame's calibration, time and straightened keys."""
         views: list[tuple[Calibration, float, Image]] = []
         for frame in self._video.frames(
-            start_s, end_s, needed=lambda _: self._video.fps < _AMPLE_FPS, rough=True
+            start_s, end_s, needed=frames_needed(self._video), rough=True
         ):
             if views and frame.time_s - views[-1][1] < _MIN_STEP_S:
                 continue

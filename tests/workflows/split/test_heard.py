@@ -50,3 +50,19 @@ def test_a_correction_neither_listens_nor_watches_again(video, tmp_path):
     assert set(first.timings_s) - set(again.timings_s) >= {"transcribe", "track"}
     assert again.notes.onset.tolist() == first.notes.onset.tolist()
     assert again.notes.hand[again.notes.stage == "user"].tolist() == ["L"]
+
+
+def test_a_batch_hears_a_video_that_has_no_midi_only_when_asked(video, tmp_path):
+    with pytest.raises(hands2midi.InputError, match="add --transcribe"):
+        hands2midi.batch(video.parent, tmp_path)
+
+    [outcome] = hands2midi.batch(
+        video.parent, tmp_path, transcribe=True, engine="basic-pitch", formats=["csv"]
+    )
+
+    notes = hands2midi.read_notes(tmp_path / "take-split.csv")
+    close = abs(APART.onset[:, None] - notes.onset) < 0.05
+    true, found = np.nonzero(close & (APART.pitch[:, None] == notes.pitch))
+    assert not outcome.error
+    assert len(true) >= 0.9 * len(APART)
+    assert (APART.hand[true] == notes.hand[found]).all()
