@@ -32,7 +32,7 @@ from hands2midi.vision.tracking.tracker import track_hands
 
 METHODS = ("fused", "staged")
 FILMED = ("video", "phone", "crossed", "sound")
-EXCERPT_S, SIDE_S = 20.0, 12.0
+EXCERPT_S = 20.0
 COLUMNS = (
     "set",
     "notes",
@@ -134,13 +134,13 @@ def rendered(data: Path) -> Iterator[Scored]:
 
 
 def from_the_side(data: Path, folder: Path) -> Iterator[Scored]:
-    """The opening of each performance, filmed from either end at 30 degrees above the keys."""
+    """The second 20 seconds of each performance, from either end at 30 degrees above the keys."""
     rng = np.random.default_rng(0)
     for number, notes in enumerate(performances(data, "hannds_*.mid")):
-        notes = notes.with_columns(
-            onset=notes.onset - notes.onset.min(), offset=notes.offset - notes.onset.min()
-        )
-        notes = notes[(notes.hand != "") & (notes.offset < SIDE_S)]
+        start_s = notes.onset.min() + EXCERPT_S
+        notes = notes[(notes.hand != "") & (notes.onset > start_s)]
+        notes = notes.with_columns(onset=notes.onset - start_s, offset=notes.offset - start_s)
+        notes = notes[notes.offset < EXCERPT_S]
         stand = Stand(30, (90, -90, 70, -70)[number % 4], lamp=rng.uniform(-0.3, 0.3))
         camera = Camera(size=(960, 540), fps=25, view_keys=64, stand=stand)
         sleeve, skin = (None, (40, 60, 120))[number % 2], list(SKIN_TONES)[number % 3]

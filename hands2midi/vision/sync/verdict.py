@@ -11,8 +11,8 @@ PLAUSIBLE, CLEAR = 5.0, 8.0
 _CLEAR_LEAD = 25.0
 # An excerpt with fewer strokes cannot say whether it agrees.
 _FEWEST_STROKES = 8
-# With less, even the true fit cannot score more than chance.
-_FEWEST_NOTES, _FEWEST_FPS = 20, 6
+# With less, even the true fit may score no more than chance.
+_FEWEST_NOTES, _FEWEST_FPS = 32, 6
 
 
 def oddness(shift: int, reverse: bool) -> float:

@@ -29,6 +29,8 @@ _IDLE_LOOK_S = 0.45
 _FAR_KEYS = 6.0
 # Sideways shift and lean of the crops tried on an unexplained key: the finger may be any of five.
 _SEARCH = ((0.0, 0.0), (-2.5, 0.45), (2.5, -0.45))
+# From the side, how many keys beyond a lone hand its partner is looked for.
+_BEYOND = (4.0, 7.0, 10.0, -5.0)
 
 
 @dataclass(slots=True, eq=False)
@@ -80,6 +82,8 @@ class HandFinder:
                 self._look_beneath(view, found)
             elif now_s - self._scouted_s > self._scout_s(found[0], struck_x):
                 self._look_beside(view, found)
+        if len(found) == 1 and len(struck_x) and view.calibration.camera:
+            self._look_beyond(view, found, view.calibration.camera[0])
         self._remember(found, resting)
         return found
 
@@ -133,6 +137,13 @@ class HandFinder:
         self._scouted_s, busy = self._now_s, Aim.at(found[0])
         beside = Aim(busy.x - np.sign(found[0].thumb_side) * _FAR_KEYS, busy.y)
         _keep(found, self._settle(view, beside, found))
+
+    def _look_beyond(self, view: View, found: list[Sighting], camera_x: float) -> None:
+        """From the side, the far hand shows above the near one, and further off than it is."""
+        seen = Aim.at(found[0])
+        for keys in np.sign(seen.x - camera_x) * np.array(_BEYOND):
+            if _keep(found, self._settle(view, Aim(seen.x + keys, seen.y), found)):
+                return
 
     def _search(self, view: View, x: float, struck_x: Floats, found: list[Sighting]) -> None:
         """Look for the hand that struck the key at `x`, in the middle of its chord."""

@@ -109,6 +109,7 @@ def test_in_the_dark_the_fingers_give_the_sync(long, silent, ffmpeg, tmp_path):
         hands2midi.synchronise(tmp_path / "dark.mp4", improvise(12, *[(-2, 12), (-12, 0)] * 5))
 
 
-def test_too_few_notes_are_named_as_the_cause(silent):
+@pytest.mark.parametrize("notes", [LONG[:3], improvise(12, *[(-2, 12)] * 3)[:24]])
+def test_too_few_notes_are_named_as_the_cause(silent, notes):
     with pytest.raises(hands2midi.SyncError, match="so few notes"):
-        hands2midi.synchronise(silent, LONG[:3])
+        hands2midi.synchronise(silent, notes)
