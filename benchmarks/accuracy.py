@@ -1,12 +1,13 @@
 """Hands, sync and confidence on labelled takes: python benchmarks/accuracy.py DATA [SET...]
 
-The sets are video, phone, crossed, sound, close, rendered, side, piano and keyboards.
+The sets are video, phone, crossed, sound, close, cropped, rendered, side, piano and keyboards.
 See docs/measurements.md.
 """
 
 import argparse
 import csv
 import json
+import subprocess
 import tempfile
 import time
 from collections.abc import Iterator
@@ -28,6 +29,7 @@ from hands2midi.simulation.filming import Camera, Take
 from hands2midi.simulation.hand_motion import Build
 from hands2midi.simulation.perspective import Stand
 from hands2midi.simulation.scene import SKIN_TONES
+from hands2midi.vision.keyboard.geometry import KEY_DEPTH
 from hands2midi.vision.tracking.tracker import track_hands
 
 METHODS = ("fused", "staged")
@@ -71,14 +73,29 @@ def watched(group: str, video: Path, notes: Notes, truth: Texts, true: Sync) -> 
     return Scored(group, truth, fused, staged, true.transpose, error_s, share)
 
 
-def filmed(data: Path, name: str) -> Iterator[Scored]:
+def without_wrists(video: Path, folder: Path) -> Path:
+    """A copy that ends just in front of the keys, which must run across the picture."""
+    keys, cropped = hands2midi.calibrate(video), folder / f"{video.stem}.mp4"
+    places = [[x, y] for x in (0, keys.width) for y in (-1.5, KEY_DEPTH + 0.4)]
+    rows = keys.projection.to_pixels(np.array(places))[:, 1].clip(0, keys.image_size[1])
+    top, bottom = (int(row) // 2 * 2 for row in (rows.min(), rows.max()))
+    words = f"-vf crop=iw:{bottom - top}:0:{top} -crf 18 -preset veryfast -fps_mode passthrough"
+    subprocess.run(
+        ["ffmpeg", "-v", "error", "-y", "-i", video, *words.split(), cropped], check=True
+    )
+    return cropped
+
+
+def filmed(data: Path, name: str, crops: Path | None = None) -> Iterator[Scored]:
     for video in videos(data / name):
         notes, labels = hands2midi.read_notes(video.with_suffix(".mid")), video.with_suffix(".csv")
         about = json.loads(video.with_suffix(".json").read_text())
         truth = true_hands(notes, labels) if labels.exists() else notes.hand
-        yield watched(
-            name, video, notes, truth, Sync(about["offset"], about["rate"], about["transpose"])
-        )
+        true = Sync(about["offset"], about["rate"], about["transpose"])
+        if crops:
+            yield watched("cropped", without_wrists(video, crops), notes, truth, true)
+        else:
+            yield watched(name, video, notes, truth, true)
 
 
 def close(data: Path) -> Iterator[Scored]:
@@ -219,9 +236,8 @@ def keyboards(folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument(
-        "sets", nargs="*", default=[*FILMED, "close", "rendered", "side", "piano", "keyboards"]
-    )
+    others = ("close", "cropped", "rendered", "side", "piano", "keyboards")
+    parser.add_argument("sets", nargs="*", default=[*FILMED, *others])
     parser.add_argument("--keep", type=Path, help="a folder in which rendered takes are kept")
     options = parser.parse_args()
     takes = [take for name in FILMED if name in options.sets for take in filmed(options.data, name)]
@@ -229,9 +245,11 @@ def main() -> None:
         takes += close(options.data)
     if "rendered" in options.sets:
         takes += rendered(options.data)
-    if "side" in options.sets:
-        with tempfile.TemporaryDirectory() as scratch:
-            (folder := options.keep or Path(scratch)).mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        (folder := options.keep or Path(scratch)).mkdir(exist_ok=True)
+        if "cropped" in options.sets:
+            takes += filmed(options.data, "video", folder)
+        if "side" in options.sets:
             takes += from_the_side(options.data, folder)
     if "piano" in options.sets:
         takes += music_alone(options.data)

@@ -122,7 +122,8 @@ class Fingertips:
         self._black = is_black(keys.pitch)[:, None, None]
         self._end_y = np.where(self._black, calibration.black_depth, 1) * KEY_DEPTH
         key_x = calibration.key_x(keys.pitch)
-        self._key_x = key_x + _grid_error(key_x, self._looks[0], self._end_y)
+        self.grid_error = _grid_error(key_x, self._looks[0], self._end_y)
+        self._key_x = key_x + self.grid_error
         self._wrists_shown = shows_wrists(calibration)
         # How far the nearest tip usually is from a struck key tells how good the landmarks are.
         misses = np.abs(self._looks[0].tips_x - self._key_x[:, None, None]).min(axis=(1, 2))

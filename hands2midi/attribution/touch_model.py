@@ -6,12 +6,15 @@ from hands2midi.arrays import Floats
 from hands2midi.attribution.fingertips import Fingertips
 from hands2midi.music_model.layers import Layers
 from hands2midi.notes import Notes
+from hands2midi.vision.keyboard.geometry import is_black
 from hands2midi.vision.tracking.tracks import Tracks
 
 # The first round goes by the picture; each later one also by what the last made of nearby notes.
 ROUNDS = 3
 _LAYERS = 3
 _BLOCK = 1024
+# The strip network can never rule a hand out, and log-odds up to this are only its habits.
+_LOOK_FLOOR, _LOOK_HABIT = 0.01, 1.5
 _TOUCH = Layers("hands2midi.attribution", "touch.npz")
 
 
@@ -22,6 +25,15 @@ def _chances(features: Floats, round_: int) -> Floats:
     scores = rows.reshape(-1, 10)
     odds = np.exp(scores - scores.max(axis=1, keepdims=True), dtype=float) + 1e-9
     return np.asarray(odds / odds.sum(axis=1, keepdims=True)).reshape(-1, 2, 5)
+
+
+def _with_key_looks(chances: Floats, keys: Notes, tracks: Tracks, beside: Floats) -> Floats:
+    """Favour a hand that the strip network clearly saw on the key."""
+    key_x = tracks.calibration.key_x(keys.pitch)
+    looks = tracks.key_looks.at(keys.onset, key_x, beside, is_black(keys.pitch))
+    lead = np.log((looks + _LOOK_FLOOR) / (looks[:, ::-1] + _LOOK_FLOOR))
+    odds = chances * np.exp((lead - _LOOK_HABIT).clip(0))[..., None]
+    return np.asarray(odds / odds.sum(axis=(1, 2), keepdims=True))
 
 
 def finger_chances(keys: Notes, tracks: Tracks) -> Floats:
@@ -38,4 +50,5 @@ def finger_chances(keys: Notes, tracks: Tracks) -> Floats:
     for round_ in range(1, ROUNDS):
         both = ([fingertips.seen(rows), fingertips.around(rows, chances)] for rows in blocks)
         chances = np.concatenate([_chances(np.concatenate(each, -1), round_) for each in both])
+    chances = _with_key_looks(chances, keys[order], tracks, fingertips.grid_error)
     return np.asarray(chances[np.argsort(order)])

@@ -54,7 +54,7 @@ class HandFinder:
         self._now_s = self._close_until_s = self._scouted_s = -np.inf
 
     @property
-    def _crowded(self) -> bool:
+    def crowded(self) -> bool:
         """Whether the hands were close together when both were last seen."""
         return self._now_s < self._close_until_s
 
@@ -78,7 +78,7 @@ class HandFinder:
             for known in resting:
                 _keep(found, self._settle(view, Aim.at(known.hand), found))
         if len(found) == 1 and not resting:
-            if len(struck_x) and self._crowded:
+            if len(struck_x) and self.crowded:
                 self._look_beneath(view, found)
             elif now_s - self._scouted_s > self._scout_s(found[0], struck_x):
                 self._look_beside(view, found)
@@ -110,7 +110,7 @@ class HandFinder:
         aim, gaps = Aim.at(known.hand), known.hand.gap_to(struck_x)
         nearest = gaps <= np.min([other.hand.gap_to(struck_x) for other in self._known], axis=0)
         own = struck_x[nearest & (gaps < _FAR_KEYS)]
-        if not len(own) or len(self._known) < 2 or self._crowded:
+        if not len(own) or len(self._known) < 2 or self.crowded:
             return aim
         reach = max(2.5, np.ptp(own) / 2)
         return replace(aim, x=float(np.clip(aim.x, own.max() - reach, own.min() + reach)))
@@ -120,7 +120,7 @@ class HandFinder:
         others = (other.hand for other in self._known if other is not known)
         return (
             now_s - known.seen_s < self._idle_look_s
-            and not self._crowded
+            and not self.crowded
             and bool((known.hand.gap_to(struck_x) > _FAR_KEYS).all())
             and all(known.hand.distance(hand) > _FAR_KEYS + 3 for hand in others)
         )

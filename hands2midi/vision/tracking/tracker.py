@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -12,11 +12,13 @@ from hands2midi.media.frame import Frame
 from hands2midi.media.video import Video
 from hands2midi.notes import Notes
 from hands2midi.progress import Progress, silent
+from hands2midi.vision.keyboard.advice import shows_wrists
 from hands2midi.vision.keyboard.calibration import Calibration
 from hands2midi.vision.keyboard.following import Follower
 from hands2midi.vision.sync.clock import Sync
 from hands2midi.vision.tracking.finder import HandFinder
 from hands2midi.vision.tracking.hand_crops import View
+from hands2midi.vision.tracking.key_looks import KeyLooks, look_at_keys
 from hands2midi.vision.tracking.sides import Glimpse
 from hands2midi.vision.tracking.tracks import Tracks
 
@@ -99,8 +101,8 @@ def _frames_for(video: Video, moments: list[_Moment]) -> Iterator[tuple[Frame, F
 
 def watch_hands(
     video: Video, notes: Notes, sync: Sync, follower: Follower, progress: Progress = silent
-) -> list[Glimpse]:
-    """Return what was seen in each frame that was looked at."""
+) -> tuple[list[Glimpse], KeyLooks]:
+    """Return the hands in each frame that was looked at, and any closer looks at its keys."""
     keys = sync.seen(notes[sync.filmed(notes.onset)])
     onset_s, offset_s, pitch = keys.onset, keys.offset, keys.pitch
     # A stated length can fall short of the frames that a file really holds.
@@ -110,14 +112,18 @@ def watch_hands(
         onset_s[seen], offset_s[seen], follower.calibration.key_x(pitch[seen])
     )
     if not moments:
-        return []
-    finder, glimpses = HandFinder(), []
+        return [], KeyLooks.joined()
+    finder, glimpses, key_looks = HandFinder(), [], list[KeyLooks]()
+    # The strip network knows the view from above only.
+    overhead, wrists = follower.calibration.camera is None, shows_wrists(follower.calibration)
     start_s, span_s = moments[0].time_s, moments[-1].time_s - moments[0].time_s + 1
     for frame, struck_x in _frames_for(video, moments):
         view = View(frame, follower.follow(frame), follower.probe.white(frame))
         glimpses.append(Glimpse(frame.time_s, finder.find(view, struck_x)))
+        if overhead and (finder.crowded or not wrists):
+            key_looks += look_at_keys(view, struck_x)
         progress("Tracking hands", min((frame.time_s - start_s) / span_s, 1))
-    return glimpses
+    return glimpses, KeyLooks.joined(key_looks)
 
 
 def track_hands(
@@ -125,6 +131,7 @@ def track_hands(
 ) -> Tracks:
     """Find and name the hands around every note."""
     follower = Follower(calibration)
-    glimpses = watch_hands(video, notes, sync, follower, progress)
+    glimpses, key_looks = watch_hands(video, notes, sync, follower, progress)
     ended_s = glimpses[-1].time_s if glimpses else 0.0
-    return Tracks.of(glimpses, calibration, sync, tuple(follower.moved_at_s), ended_s)
+    tracks = Tracks.of(glimpses, calibration, sync, tuple(follower.moved_at_s), ended_s)
+    return replace(tracks, key_looks=key_looks)

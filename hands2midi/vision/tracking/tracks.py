@@ -1,6 +1,6 @@
 """Both hands through time: what tracking hands on to attribution and drawing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from hands2midi.arrays import Floats, Ints
 from hands2midi.vision.keyboard.calibration import Calibration
 from hands2midi.vision.sync.clock import Sync
+from hands2midi.vision.tracking.key_looks import KeyLooks
 from hands2midi.vision.tracking.sides import Glimpse, decide_sides
 
 
@@ -50,6 +51,7 @@ class Tracks:
     sync: Sync
     moved_at_s: tuple[float, ...] = ()
     ended_s: float = np.inf
+    key_looks: KeyLooks = field(default_factory=KeyLooks.joined, kw_only=True)
 
     @classmethod
     def of(

@@ -20,6 +20,7 @@ from hands2midi.media.files import write_bytes
 from hands2midi.notes import Notes
 from hands2midi.vision.keyboard import rig
 from hands2midi.vision.sync.clock import Break, Sync
+from hands2midi.vision.tracking.key_looks import KeyLooks
 from hands2midi.vision.tracking.tracks import Track, Tracks
 
 FOLDER_VARIABLE = "HANDS2MIDI_CACHE"
@@ -71,6 +72,7 @@ def load(entry: Path) -> Tracks | None:
                 Track(*(stored[f"{side}_{field.name}"] for field in fields(Track)))
                 for side in ("left", "right")
             )
+            looks = KeyLooks(*(stored[f"looks_{field.name}"] for field in fields(KeyLooks)))
         calibration = rig.from_document(about["rig"], name=str(entry), image_size=(1, 1))
         doubts, breaks = about["sync"].pop("doubts"), about["sync"].pop("breaks")
         sync = Sync(**about["sync"], doubts=tuple(doubts), breaks=tuple(Break(*b) for b in breaks))
@@ -78,7 +80,8 @@ def load(entry: Path) -> Tracks | None:
         return None
     with suppress(OSError):
         entry.touch()
-    return Tracks(left, right, calibration, sync, tuple(about["moved_at_s"]), about["ended_s"])
+    moved_at_s = tuple(about["moved_at_s"])
+    return Tracks(left, right, calibration, sync, moved_at_s, about["ended_s"], key_looks=looks)
 
 
 def store(entry: Path, tracks: Tracks) -> None:
@@ -89,11 +92,12 @@ def store(entry: Path, tracks: Tracks) -> None:
         "moved_at_s": tracks.moved_at_s,
         "ended_s": tracks.ended_s,
     }
-    arrays = {
-        f"{side}_{name}": column
-        for side, track in (("left", tracks.left), ("right", tracks.right))
-        for name, column in asdict(track).items()
+    parts = {
+        "left": asdict(tracks.left),
+        "right": asdict(tracks.right),
+        "looks": asdict(tracks.key_looks),
     }
+    arrays = {f"{part}_{name}": parts[part][name] for part in parts for name in parts[part]}
     _keep(entry, {"about": json.dumps(about), **arrays})
 
 

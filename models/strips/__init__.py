@@ -1,0 +1,1 @@
+"""Painted strips of keyboard with hands on them, from which the strip network learns."""
