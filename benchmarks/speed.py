@@ -31,7 +31,7 @@ ENCODE_4K = (
     "-vf scale=3840:2160:flags=fast_bilinear,fps=60 -pix_fmt yuv420p10le -c:v libx265 "
     "-preset ultrafast -b:v 50M -g 60 -x265-params log-level=0"
 )
-PERIOD_4K_S = 10
+PERIOD_4K_S = 30
 
 
 def timed(*words: object) -> tuple[float, float]:
@@ -153,7 +153,7 @@ def start_up(loop: Loop) -> None:
 def main() -> None:
     parts = {
         "decode": against_decoding,
-        "4k": lambda loop: against_decoding(loop, 60),
+        "4k": lambda loop: against_decoding(loop, PERIOD_4K_S),
         "stock": against_stock,
         "long": long_takes,
         "start": start_up,

@@ -29,9 +29,7 @@ def edit_s(page: Page) -> float:
     said(page, " hand")
     began = time.perf_counter()
     page.keyboard.press("ArrowUp")
-    page.wait_for_function(
-        "document.getElementById('status').textContent.includes('Mended')", timeout=0
-    )
+    page.locator("#status", has_text="Mended").wait_for(timeout=300_000)
     return time.perf_counter() - began
 
 

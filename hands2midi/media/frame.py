@@ -46,8 +46,7 @@ class Frame:
             pixels = rows[: plane.height, : plane.width]
             if self._decoded.interlaced_frame:  # One field: moving fingers would be combed.
                 pixels = pixels[::2]
-            across, down = pixels.shape[1] / source.width, pixels.shape[0] / source.height
-            shrink = np.array([[across, 0, (across - 1) / 2], [0, down, (down - 1) / 2]])
+            shrink = rescaling((source.width, source.height), pixels.shape[::-1])[:2]
             planes.append((pixels, shrink @ self._to_stored))
         return planes
 
@@ -71,6 +70,17 @@ class Frame:
         if self._transfer in hdr.TRANSFERS:
             return hdr.tone_mapped(rgb, self._transfer)
         return rgb
+
+    def reduced(self, at_least_px: int) -> "Frame":
+        """The same picture, in the same coordinates, with its stored size divided to save memory."""
+        decoded = self._decoded
+        if (factor := max(decoded.width, decoded.height) // at_least_px) < 2:
+            return self
+        size = (decoded.width // factor, decoded.height // factor)
+        small = decoded.reformat(*size, interpolation="AREA")
+        small.colorspace, small.color_range = decoded.colorspace, decoded.color_range
+        to_stored = rescaling((decoded.width, decoded.height), size) @ self._to_stored
+        return Frame(small, self.time_s, to_stored, self.size, self._transfer)
 
     def crop(self, to_displayed: Floats, size: tuple[int, int]) -> Image:
         """Cut out an RGB picture; the 3-by-3 affine matrix maps its pixels to displayed ones."""
@@ -114,6 +124,12 @@ class Frame:
                 cv2.warpAffine(resized, np.column_stack([turn, shift]), size, flags=flags)
             )
         return self._to_rgb(planes)
+
+
+def rescaling(size: tuple[int, ...], to_size: tuple[int, ...]) -> Floats:
+    """The transform from the pixels of a picture to those of a resized copy."""
+    across, down = np.divide(to_size, size)
+    return np.array([[across, 0, (across - 1) / 2], [0, down, (down - 1) / 2], [0, 0, 1]])
 
 
 def _eight_bit(plane: Image) -> Image:

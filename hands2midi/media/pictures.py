@@ -13,7 +13,7 @@ from hands2midi.errors import InputError
 from hands2midi.media.clips import Clip, frame_rate, stamps_decoding_order
 from hands2midi.media.container import decoder_threads, picture_stream
 from hands2midi.media.decoding import Damage, decoded, next_key_frame, seek
-from hands2midi.media.frame import Frame
+from hands2midi.media.frame import Frame, rescaling
 
 # 8K, with room for its wider variants.
 MAX_SIDE_PX = 8192
@@ -42,7 +42,7 @@ class Pictures:
             self._first_stamp_s = self._stamp_s(first)
             to_stored, self.own_size = _display(first, float(stream.sample_aspect_ratio or 1))
         self._stored_size, self._size = (first.width, first.height), size or self.own_size
-        self._to_stored = to_stored @ _rescaling(self._size, self.own_size)
+        self._to_stored = to_stored @ rescaling(self._size, self.own_size)
 
     def between(
         self, start_s: float, end_s: float, needed: Callable[[float], bool] | None, *, rough: bool
@@ -126,11 +126,6 @@ class Pictures:
         if (picture.width, picture.height) != self._stored_size:
             picture = picture.reformat(*self._stored_size)
         return Frame(picture, time_s, self._to_stored, self._size, self._transfer)
-
-
-def _rescaling(size: tuple[int, int], to_size: tuple[int, int]) -> Floats:
-    across, down = np.divide(to_size, size)
-    return np.array([[across, 0, (across - 1) / 2], [0, down, (down - 1) / 2], [0, 0, 1]])
 
 
 def _display(picture: Any, pixel_aspect: float) -> tuple[Floats, tuple[int, int]]:

@@ -1,6 +1,8 @@
 """Decode a video in order, by timestamp. Time is seconds since the first frame shown."""
 
+import ctypes
 import math
+import sys
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -19,9 +21,11 @@ from hands2midi.media.decoding import Damage
 from hands2midi.media.frame import Frame
 from hands2midi.media.pictures import Pictures
 
-# Enough to keep the decoder busy while a hard frame is looked at: 24 frames of 1080p, 6 of 4K.
-_READ_AHEAD_PX = 50_000_000
-_STILLS = 13
+# Enough to keep the decoder busy while a hard frame is looked at: 16 frames of 1080p, 4 of 4K.
+_READ_AHEAD_PX = 34_000_000
+# Each decoder holds several frames, so at 4K only two run side by side.
+_DECODERS_PX = 20_000_000
+_STILLS, _STILL_PX = 13, 1600
 
 
 class Video:
@@ -88,23 +92,23 @@ class Video:
     def stills(self) -> list[Frame]:
         """A dozen frames from all over the video: key frames, where there are enough."""
         due = deque(self.duration_s * (np.arange(_STILLS) + 0.5) / _STILLS)
-        with ThreadPoolExecutor(decoder_threads()) as pool:
-            shares = pool.map(
-                self._key_frames, np.array_split(list(due), min(decoder_threads(), 4))
-            )
+        count = min(decoder_threads(), 4, max(_DECODERS_PX // math.prod(self.size), 1))
+        with ThreadPoolExecutor(count) as pool:
+            shares = pool.map(self._key_frames, np.array_split(list(due), count))
             key_frames = {frame.time_s: frame for share in shares for frame in share}
+        _return_memory()
         if len(key_frames) > _STILLS / 2:
             return list(key_frames.values())
         stills = []
         for frame in self.frames(needed=lambda _: False):
             if due and frame.time_s >= due[0]:
                 due.popleft()
-                stills.append(frame)
+                stills.append(frame.reduced(_STILL_PX))
         return stills or [self.frame_at(0)]
 
     def _key_frames(self, times_s: Floats) -> list[Frame]:
         return [
-            frame
+            frame.reduced(_STILL_PX)
             for part in self._parts
             for frame in part.key_frames(
                 s for s in times_s if part.clip.at_s <= s < part.clip.end_s
@@ -126,7 +130,14 @@ class Video:
                 yield from part.between(start_s, min(end_s, part_end_s), needed, rough=rough)
 
 
+def _return_memory() -> None:
+    """glibc keeps what each finished decoding thread has freed: at 4K, hundreds of megabytes."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
+
+
 def _read_ahead(frames: Generator[Frame, None, None], count: int) -> Iterator[Frame]:
+    _return_memory()
     with closing(frames), ThreadPoolExecutor(1) as pool:
         ahead = deque(pool.submit(next, frames, None) for _ in range(count))
         try:
