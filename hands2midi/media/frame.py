@@ -39,7 +39,7 @@ class Frame:
     @cached_property
     def _planes(self) -> list[tuple[Image, Floats]]:
         """Y, U and V without copying, each with its transform from displayed pixels."""
-        source, planes = self._source, []
+        source, planes = self._source, list[tuple[Image, Floats]]()
         kind = np.dtype(np.uint16 if source.format.name in _PLANAR_10_BIT else np.uint8)
         for plane in source.planes:
             rows = np.frombuffer(plane, kind).reshape(-1, plane.line_size // kind.itemsize)
@@ -72,7 +72,7 @@ class Frame:
         return rgb
 
     def reduced(self, at_least_px: int) -> "Frame":
-        """The same picture, in the same coordinates, with its stored size divided to save memory."""
+        """The same picture in the same coordinates, stored smaller to save memory."""
         decoded = self._decoded
         if (factor := max(decoded.width, decoded.height) // at_least_px) < 2:
             return self
