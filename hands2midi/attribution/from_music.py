@@ -4,7 +4,7 @@ import numpy as np
 
 from hands2midi.arrays import Floats, Ints
 from hands2midi.attribution.windows import by_windows
-from hands2midi.music_model.layers import Layers
+from hands2midi.media.layers import Layers
 from hands2midi.music_model.neighbours import NEIGHBOURS, STEPS
 from hands2midi.music_model.note_features import describe_notes
 from hands2midi.music_model.note_pairs import pair_kinds

@@ -4,7 +4,7 @@ import numpy as np
 
 from hands2midi.arrays import Floats
 from hands2midi.attribution.fingertips import Fingertips
-from hands2midi.music_model.layers import Layers
+from hands2midi.media.layers import Layers
 from hands2midi.notes import Notes
 from hands2midi.vision.keyboard.geometry import is_black
 from hands2midi.vision.tracking.tracks import Tracks

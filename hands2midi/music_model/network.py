@@ -6,11 +6,12 @@ from typing import TypeAlias
 import numpy as np
 
 from hands2midi.arrays import Floats
-from hands2midi.music_model.layers import MUSIC, in_windows, log_shares
+from hands2midi.media.layers import in_windows, log_shares
 from hands2midi.music_model.note_features import describe_notes
 from hands2midi.music_model.periodicity import periodicity
 from hands2midi.music_model.stroke_features import describe_strokes
 from hands2midi.music_model.strokes import Strokes
+from hands2midi.music_model.weights import MUSIC
 from hands2midi.notes import Notes
 
 # Log-probabilities by the name of their question, with a row for each stroke or each note.

@@ -4,8 +4,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from hands2midi.arrays import Floats
+from hands2midi.media.layers import log_shares
 from hands2midi.music_model.lags import KINDS, LAGS, SPAN, TEMPO_STRIDE, lags_of, lookouts
-from hands2midi.music_model.layers import MUSIC, log_shares
+from hands2midi.music_model.weights import MUSIC
 
 
 def periodicity(rows: Floats, time_s: Floats) -> tuple[Floats, Floats]:

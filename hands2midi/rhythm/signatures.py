@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from hands2midi.arrays import Floats, Ints
-from hands2midi.music_model.layers import log_shares
+from hands2midi.media.layers import log_shares
 from hands2midi.music_model.network import Answers
 from hands2midi.rhythm.meter import EIGHTH, FINEST_STEP, QUARTER, Meter
 from hands2midi.rhythm.vocabulary import (

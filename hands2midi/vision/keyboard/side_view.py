@@ -56,15 +56,15 @@ def find_from_the_side(grey: Image, scanned: list[Runs]) -> Calibration | None:
     starts = [start for seed in seeds[:_SEEDS_TRIED] for start in _sprouts(smooth, seed)]
     starts = [start for start in starts if start.match > 0.65]
     # Behind the keys of an open piano lies pale wood, but the keys are the whitest.
-    starts.sort(key=lambda start: -start.match * start.white**0.5)
-    best = None
+    starts.sort(key=lambda start: -start.match * start.white)
+    best, most = None, 0.0
     for start in starts[:_SEEDS_GROWN]:
-        found = _grown(smooth, start.view, start.middle)
-        if found and start.white > 0.8 * starts[0].white and (not best or found[0] > best[0]):
-            best = found
-        if best and best[0] > _ENOUGH:
+        merit, keys = _grown(smooth, start.view, start.middle) or (0.0, None)
+        if merit * start.white > most:
+            best, most = keys, merit * start.white
+        if merit > _ENOUGH:
             break
-    return best[1] if best else None
+    return best
 
 
 def _seeds(runs: Runs) -> Iterator[_Seed]:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from hands2midi.arrays import Floats, Image
-from hands2midi.music_model.layers import Layers, log_shares
+from hands2midi.media.layers import Layers, log_shares
 
 # The size and the step of each layer that looks at the picture, as rows by columns.
 PLANES = (((4, 4), (2, 2)), ((4, 4), (2, 2)), ((3, 3), (1, 1)), ((4, 3), (2, 1)), ((3, 3), (1, 1)))

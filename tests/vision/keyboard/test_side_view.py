@@ -1,5 +1,6 @@
 """A phone at the end of the keyboard, or on the music desk."""
 
+import cv2
 import numpy as np
 import pytest
 from pieces import APART
@@ -43,6 +44,17 @@ def test_hands_are_told_from_a_low_camera(render_take, stand):
     assert result.sync.transpose == 0
     assert result.notes.hand.tolist() == APART.hand.tolist()
     assert np.mean(result.notes.stage != "music") > 0.8
+
+
+@pytest.mark.parametrize("stand", [(30, 90), (35, -70)])
+def test_pale_wood_behind_the_keys_is_not_taken_for_their_front(stand):
+    picture, true = shot(camera(*stand))
+    wood = true.projection.to_pixels([[0, 0.1], [52, 0.1], [52, -2.2], [0, -2.2]])
+    picture = cv2.fillConvexPoly(picture.copy(), wood.round().astype(np.int32), (190, 165, 135))
+
+    found = find_keyboard(picture)
+
+    assert true.projection.to_plane(found.corners)[:, 1] == pytest.approx([0, 0, 6.2, 6.2], abs=1)
 
 
 def test_a_sliver_is_no_keyboard():

@@ -56,9 +56,6 @@ class Layers:
         return states[1:]
 
 
-MUSIC = Layers("hands2midi.music_model", "music.npz")
-
-
 def log_shares(logits: Floats) -> Floats:
     """Shift each row so that it holds log-probabilities."""
     shifted = logits - logits.max(axis=-1, keepdims=True)
