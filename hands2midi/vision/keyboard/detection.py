@@ -124,8 +124,10 @@ def find_keyboard_in_stills(stills: Iterable[Image]) -> Calibration | None:
     """Find the keyboard in frames of one video, then fit it where the hands are averaged away."""
     pictures = list(stills)
     overall = find_keyboard(_median(pictures)) if len(pictures) > 2 else None
-    if overall and overall.octave_known and len(_alike(overall, pictures)) > 0.75 * len(pictures):
-        return overall  # A whole keyboard, and a camera that stood still.
+    if overall and overall.octave_known:
+        alike, _ = _alike(overall, pictures)
+        if len(alike) > 0.75 * len(pictures):
+            return overall  # A whole keyboard, and a camera that stood still.
     best, most, support = None, 0.0, 0
     # From the middle outward, since takes begin and end with titles, fades and a hand on the phone.
     for index in sorted(range(len(pictures)), key=lambda i: abs(i - len(pictures) / 2)):
@@ -133,26 +135,24 @@ def find_keyboard_in_stills(stills: Iterable[Image]) -> Calibration | None:
             continue
         if (keyboard := find_keyboard(pictures[index])) is None:
             continue
-        alike, probe = _alike(keyboard, pictures), PatternProbe(keyboard)
+        alike, match = _alike(keyboard, pictures)
         if len(alike) > 2:
             clear = overall if len(alike) == len(pictures) else find_keyboard(_median(alike))
             keyboard = clear if clear and clear.width >= keyboard.width - 1 else keyboard
         if len(alike) * keyboard.width > support:
-            best, most, support = (
-                keyboard,
-                max(map(probe.match, alike)),
-                len(alike) * keyboard.width,
-            )
+            best, most, support = keyboard, match, len(alike) * keyboard.width
         if len(alike) >= len(pictures) / 3:
             break
     return best
 
 
-def _alike(keyboard: Calibration, pictures: list[Image]) -> list[Image]:
-    """The pictures in which the keys are in this place."""
+def _alike(keyboard: Calibration, pictures: list[Image]) -> tuple[list[Image], float]:
+    """The pictures in which the keys are in this place, and how well the best of them matches."""
     matches = list(map(PatternProbe(keyboard).match, pictures))
-    enough = SAME_VIEW * max(matches)
-    return [picture for picture, match in zip(pictures, matches, strict=True) if match >= enough]
+    most = max(matches)
+    return [
+        p for p, match in zip(pictures, matches, strict=True) if match >= SAME_VIEW * most
+    ], most
 
 
 def _median(pictures: list[Image]) -> Image:

@@ -52,10 +52,10 @@ def _evenly(values: Floats, at_s: Floats, frames_s: Floats) -> Floats:
 def frames_needed(video: Video) -> Callable[[float], bool]:
     """Which frames must be decoded. The decoder asks in its own order."""
     asked: set[int] = set()
+    costly = math.prod(video.size) >= _COSTLY_PX and video.fps >= _USUAL_FPS
 
     def needed(time_s: float) -> bool:
         asked.add(number := round(time_s * video.fps))
-        costly = math.prod(video.size) >= _COSTLY_PX and video.fps >= _USUAL_FPS
         between_two = {number - 1, number + 1} <= asked
         return video.fps < _AMPLE_FPS and not (costly and between_two)
 

@@ -128,9 +128,7 @@ class HandFinder:
     def _look_beneath(self, view: View, found: list[Sighting]) -> None:
         """A hand that vanished beside the other is under it, and may show on either side."""
         above = Aim.at(found[0])
-        for shift in (-2.5, 2.5):
-            if _keep(found, self._settle(view, Aim(above.x + shift, above.y + 0.5), found)):
-                return
+        self._try(view, [Aim(above.x + shift, above.y + 0.5) for shift in (-2.5, 2.5)], found)
 
     def _look_beside(self, view: View, found: list[Sighting]) -> None:
         """An idle hand strikes no key to be found by, and matters if it is next to the busy one."""
@@ -141,8 +139,13 @@ class HandFinder:
     def _look_beyond(self, view: View, found: list[Sighting], camera_x: float) -> None:
         """From the side, the far hand shows above the near one, and further off than it is."""
         seen = Aim.at(found[0])
-        for keys in np.sign(seen.x - camera_x) * np.array(_BEYOND):
-            if _keep(found, self._settle(view, Aim(seen.x + keys, seen.y), found)):
+        away = np.sign(seen.x - camera_x)
+        self._try(view, [Aim(seen.x + away * keys, seen.y) for keys in _BEYOND], found)
+
+    def _try(self, view: View, aims: list[Aim], found: list[Sighting]) -> None:
+        """Look at each place in turn, until a further hand is found."""
+        for aim in aims:
+            if _keep(found, self._settle(view, aim, found)):
                 return
 
     def _search(self, view: View, x: float, struck_x: Floats, found: list[Sighting]) -> None:

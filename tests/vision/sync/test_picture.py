@@ -1,5 +1,3 @@
-import subprocess
-
 import numpy as np
 import pytest
 
@@ -10,11 +8,10 @@ from hands2midi.vision.sync.picture import frames_needed
 @pytest.mark.parametrize("pyramid", ["none", "normal"])
 @pytest.mark.parametrize(("size", "longest_step"), [("1920x1080", 2), ("640x360", 1)])
 def test_only_a_large_video_is_thinned_and_by_half_at_most(
-    program, tmp_path, pyramid, size, longest_step
+    ffmpeg, tmp_path, pyramid, size, longest_step
 ):
-    words = f"-v error -f lavfi -i color=s={size}:r=30:d=1 -preset ultrafast -bf 3 -b_strategy 0"
-    command = [program("ffmpeg"), *words.split(), "-b-pyramid", pyramid, tmp_path / "a.mp4"]
-    subprocess.run(command, check=True)
+    words = f"-f lavfi -i color=s={size}:r=30:d=1 -preset ultrafast -bf 3 -b_strategy 0"
+    ffmpeg(*words.split(), "-b-pyramid", pyramid, tmp_path / "a.mp4")
     video = Video(tmp_path / "a.mp4")
 
     times_s = [frame.time_s for frame in video.frames(needed=frames_needed(video))]
