@@ -8,7 +8,7 @@ import numpy as np
 from truth import labels_of, percent, row
 
 import hands2midi
-from hands2midi.engraving.editions.following import follow
+from hands2midi.editions.following import follow
 from hands2midi.rhythm.meter import QUARTER
 from hands2midi.sources import read_score
 

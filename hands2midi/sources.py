@@ -8,9 +8,9 @@ import numpy as np
 
 from hands2midi.arrays import Bools, Ints
 from hands2midi.attribution.fusion import fused
-from hands2midi.engraving.editions.document import is_edition
-from hands2midi.engraving.editions.edition import read_edition
-from hands2midi.engraving.editions.playing import Played, play
+from hands2midi.editions.document import is_edition
+from hands2midi.editions.edition import read_edition
+from hands2midi.editions.playing import Played, play
 from hands2midi.errors import InputError
 from hands2midi.media.files import PathLike
 from hands2midi.midi.keyboard_part import TrackChoice, read_part

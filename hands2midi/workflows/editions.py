@@ -8,13 +8,13 @@ from typing import Self
 
 import numpy as np
 
+from hands2midi.editions.document import Document
+from hands2midi.editions.finger_marks import with_fingers
+from hands2midi.editions.following import follow
+from hands2midi.editions.playing import Played
+from hands2midi.editions.printed import PrintedNote
+from hands2midi.editions.written import written_score
 from hands2midi.engraving import pages
-from hands2midi.engraving.editions.document import Document
-from hands2midi.engraving.editions.finger_marks import with_fingers
-from hands2midi.engraving.editions.following import follow
-from hands2midi.engraving.editions.playing import Played
-from hands2midi.engraving.editions.printed import PrintedNote
-from hands2midi.engraving.editions.written import written_score
 from hands2midi.engraving.formats import score_files, text_warnings
 from hands2midi.errors import InputError, OutputError
 from hands2midi.notation.finger_marks import unforeseeable

@@ -2,13 +2,13 @@ import subprocess
 
 import numpy as np
 import pytest
-from editions import SONG, saved
 from pieces import APART, save_midi
+from printed_scores import SONG, saved
 from scores import assert_valid, found
 
 import hands2midi
 from hands2midi import Notes, Sync
-from hands2midi.engraving.editions.following import follow
+from hands2midi.editions.following import follow
 from hands2midi.sources import read_score
 
 

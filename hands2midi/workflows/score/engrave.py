@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from hands2midi.arrays import Floats, Ints
-from hands2midi.engraving.editions.playing import Played
+from hands2midi.editions.playing import Played
 from hands2midi.engraving.formats import SCORE_SUFFIXES, score_files, text_warnings
 from hands2midi.media.files import Outputs, output_paths, write_all
 from hands2midi.media.tables import notes_csv

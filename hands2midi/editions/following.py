@@ -12,8 +12,8 @@ from itertools import pairwise
 import numpy as np
 
 from hands2midi.arrays import Floats, Ints
-from hands2midi.engraving.editions.playing import GRACE, Played
-from hands2midi.engraving.editions.printed import PrintedNote
+from hands2midi.editions.playing import GRACE, Played
+from hands2midi.editions.printed import PrintedNote
 from hands2midi.notes import Notes
 
 # Prices, as negative log odds. A played note is in its chord, in one nearby, a slip, or foreign.

@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Mapping
 from itertools import accumulate
 
-from hands2midi.engraving.editions.edition import Edition, home_staves
-from hands2midi.engraving.editions.playing import Played
-from hands2midi.engraving.editions.printed import PrintedBar, PrintedNote
-from hands2midi.engraving.editions.written_voices import Speller, written_voices
+from hands2midi.editions.edition import Edition, home_staves
+from hands2midi.editions.playing import Played
+from hands2midi.editions.printed import PrintedBar, PrintedNote
+from hands2midi.editions.written_voices import Speller, written_voices
 from hands2midi.notation.assembly import PIANO
 from hands2midi.notation.clefs import choose_clefs
 from hands2midi.notation.measures import mark_accidentals

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-from hands2midi.engraving.editions.printed import Direction
+from hands2midi.editions.printed import Direction
 
 VELOCITIES = {"ppp": 20, "pp": 33, "p": 49, "mp": 64, "mf": 80, "f": 96, "ff": 112, "fff": 124}
 # Each note type, in quarters.

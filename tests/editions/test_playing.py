@@ -1,5 +1,17 @@
 import pytest
-from editions import CLOSE, OPEN, back, ending, finger, line, note, part, saved, score, with_bass
+from printed_scores import (
+    CLOSE,
+    OPEN,
+    back,
+    ending,
+    finger,
+    line,
+    note,
+    part,
+    saved,
+    score,
+    with_bass,
+)
 
 import hands2midi
 

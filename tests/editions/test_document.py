@@ -2,12 +2,12 @@ import re
 import zipfile
 
 import pytest
-from editions import SONG, note, part, saved, score
 from hypothesis import given
 from hypothesis import strategies as st
+from printed_scores import SONG, note, part, saved, score
 
 import hands2midi
-from hands2midi.engraving.editions.document import MAX_BYTES
+from hands2midi.editions.document import MAX_BYTES
 
 ADDED = re.compile(
     r'<notations><technical><fingering placement="\w+">\d</fingering></technical></notations>'

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hands2midi.engraving.editions.directions import VELOCITIES
-from hands2midi.engraving.editions.edition import Edition
-from hands2midi.engraving.editions.printed import PrintedNote
-from hands2midi.engraving.editions.repeats import playing_order
+from hands2midi.editions.directions import VELOCITIES
+from hands2midi.editions.edition import Edition
+from hands2midi.editions.printed import PrintedNote
+from hands2midi.editions.repeats import playing_order
 from hands2midi.midi import smf
 from hands2midi.midi.performance import SUSTAIN, Performance, seconds
 from hands2midi.midi.smf import Event, Smf

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from hands2midi.engraving.editions.document import Document
-from hands2midi.engraving.editions.printed import PrintedNote
+from hands2midi.editions.document import Document
+from hands2midi.editions.printed import PrintedNote
 from hands2midi.notes import LEFT
 
 

@@ -5,8 +5,8 @@ from collections import defaultdict
 from itertools import groupby
 from xml.etree.ElementTree import Element
 
-from hands2midi.engraving.editions.directions import directions_in, number_in, signs_in
-from hands2midi.engraving.editions.printed import Part, PrintedBar, PrintedNote
+from hands2midi.editions.directions import directions_in, number_in, signs_in
+from hands2midi.editions.printed import Part, PrintedBar, PrintedNote
 from hands2midi.errors import InputError
 from hands2midi.notation.keys import Key
 from hands2midi.rhythm.meter import QUARTER, Meter

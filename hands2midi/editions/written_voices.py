@@ -6,8 +6,8 @@ from itertools import groupby, pairwise
 from typing import Literal
 from xml.etree.ElementTree import Element
 
-from hands2midi.engraving.editions.directions import TYPES
-from hands2midi.engraving.editions.printed import PrintedNote
+from hands2midi.editions.directions import TYPES
+from hands2midi.editions.printed import PrintedNote
 from hands2midi.notation.keys import LETTERS
 from hands2midi.notation.model import Bar, Edge, Head, Item, Sign
 from hands2midi.rhythm.meter import FINEST, QUARTER, VALUE_NAMES, WHOLE, dotted

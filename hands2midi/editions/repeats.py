@@ -1,6 +1,6 @@
 """The order in which printed bars are played: repeats, endings, da capo, dal segno and coda."""
 
-from hands2midi.engraving.editions.printed import PrintedBar
+from hands2midi.editions.printed import PrintedBar
 
 
 def playing_order(bars: list[PrintedBar]) -> list[int]:

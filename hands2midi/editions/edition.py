@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from hands2midi.engraving.editions.document import Document, open_document
-from hands2midi.engraving.editions.parts import read_parts
-from hands2midi.engraving.editions.printed import Part, PrintedBar, PrintedNote
+from hands2midi.editions.document import Document, open_document
+from hands2midi.editions.parts import read_parts
+from hands2midi.editions.printed import Part, PrintedBar, PrintedNote
 from hands2midi.errors import InputError
 from hands2midi.midi.keyboard_part import TrackChoice
 from hands2midi.notes import LEFT, NO_HAND, RIGHT
