@@ -9,9 +9,13 @@ from numpy.typing import ArrayLike
 from hands2midi.arrays import Bools, Floats, Ints, Texts
 from hands2midi.errors import InputError
 
-LEFT, RIGHT, NO_HAND = "L", "R", ""
+LEFT = "L"
+RIGHT = "R"
+NO_HAND = ""
 # A note below this confidence is counted as doubtful.
 DOUBTFUL_BELOW = 0.8
+# A time that a user gives names the nearest note within this: room for rounding and typing.
+SAME_ONSET_S = 0.05
 # Far above real use: an hour of dense playing has about 30,000 notes.
 MAX_NOTES = 2_000_000
 MAX_DURATION_S = 12 * 3600

@@ -23,8 +23,10 @@ from hands2midi.results import counted
 NotesSource: TypeAlias = "Notes | PathLike | Source"
 Side: TypeAlias = Literal["left", "right"]
 
-# In semitones, the reach of a large hand; and how long legato notes overlap.
-_TENTH, _LEGATO_S = 16, 0.05
+# In semitones, the reach of a large hand.
+_TENTH = 16
+# How long legato notes overlap.
+_LEGATO_S = 0.05
 
 
 def hand_letter(hand: str) -> str:

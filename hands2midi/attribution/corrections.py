@@ -4,10 +4,7 @@ import numpy as np
 
 from hands2midi.arrays import Bools
 from hands2midi.errors import InputError
-from hands2midi.notes import NO_HAND, Notes, pitch_name
-
-# Room for times that a spreadsheet has rounded to two decimals, or a user typed.
-_SAME_ONSET_S = 0.05
+from hands2midi.notes import NO_HAND, SAME_ONSET_S, Notes, pitch_name
 
 
 def on_notes(notes: Notes, rows: Notes) -> Bools:
@@ -15,8 +12,8 @@ def on_notes(notes: Notes, rows: Notes) -> Bools:
     found = np.zeros(len(rows), bool)
     for pitch in np.intersect1d(rows.pitch, notes.pitch).tolist():
         onsets_s, asked = np.sort(notes.onset[notes.pitch == pitch]), rows.pitch == pitch
-        first = onsets_s.searchsorted(rows.onset[asked] - _SAME_ONSET_S)
-        found[asked] = onsets_s.searchsorted(rows.onset[asked] + _SAME_ONSET_S, "right") > first
+        first = onsets_s.searchsorted(rows.onset[asked] - SAME_ONSET_S)
+        found[asked] = onsets_s.searchsorted(rows.onset[asked] + SAME_ONSET_S, "right") > first
     return found
 
 
@@ -29,7 +26,7 @@ def corrected(notes: Notes, corrections: Notes | None) -> Notes:
         rows, own = np.flatnonzero(notes.pitch == pitch), given[given.pitch == pitch]
         for onset_s, hand, finger in zip(own.onset.tolist(), own.hand, own.finger, strict=True):
             apart_s = np.abs(notes.onset[rows] - onset_s)
-            near = np.flatnonzero(apart_s <= _SAME_ONSET_S)
+            near = np.flatnonzero(apart_s <= SAME_ONSET_S)
             if not len(near):
                 raise InputError(
                     f"the take has no {pitch_name(pitch)} (pitch {pitch}) at {onset_s:g} seconds. "

@@ -21,8 +21,12 @@ _SAME = np.stack([1 - _BITS, _BITS], axis=1).reshape(2 * _STATES, _MEMORY).astyp
 # In white keys: a ninth is comfortable for most, and a twelfth for next to no one.
 _EASY_SPAN = 8.5
 _FASTEST_KEYS_PER_S = 90.0
-# Costs in nats. They are capped, since duets and edited files break every rule.
-_PER_KEY_TOO_FAR, _MOST_PER_PAIR, _SIXTH_FINGER = 1.2, 5.0, 2.0
+# Costs are in nats. This one is for each white key by which two notes exceed a hand's reach.
+_PER_KEY_TOO_FAR = 1.2
+# That cost is capped, since duets and edited files break every rule.
+_MOST_PER_PAIR = 5.0
+# For each key beyond five that one hand would hold down.
+_SIXTH_FINGER = 2.0
 
 
 def _step_weights(notes: Notes, odds: Floats) -> Floats:

@@ -24,8 +24,10 @@ _NEIGHBOURS = 12
 _ON_KEY = 0.3
 _SHIFTS = np.linspace(-0.9, 0.9, 13)
 _NEVER_S = 30.0
-# A hand that is not seen for this long is taken to be far off the keyboard.
-_GONE_S, _FAR_X = 3.0, 199.0
+# A hand that is not seen for this long is taken to be off the keyboard.
+_GONE_S = 3.0
+# Where such a hand is put, in white keys: beyond any keyboard.
+_FAR_X = 199.0
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,11 +10,16 @@ from hands2midi.midi.ringing import heard_pedal_s
 from hands2midi.music_model.strokes import playing_order
 from hands2midi.notes import LEFT, NO_HAND, RIGHT, Notes
 
-TOUCH, MUSIC, USER, STATED = "touch", "music", "user", "stated"
+TOUCH = "touch"
+MUSIC = "music"
+USER = "user"
+STATED = "stated"
 # At these log-odds the picture is clear: the music is told the answer instead of being asked.
 _CLEAR = 2.5
-# The music's say beside a picture, as a factor and a limit. Its habits do not fit every player.
-_MUSIC_WEIGHT, _MUSIC_LIMIT = 0.3, 1.5
+# Beside a picture, the music's log odds count this much: its habits do not fit every player.
+_MUSIC_WEIGHT = 0.3
+# The most log odds that the music adds to a picture's.
+_MUSIC_LIMIT = 1.5
 # Even alone, the network is twice as sure of new pieces as it should be.
 _MUSIC_ALONE = 0.5
 _SURELY_HELD_S = 0.1

@@ -9,16 +9,22 @@ from hands2midi.attribution.stages import hand_distances
 from hands2midi.notes import Notes
 from hands2midi.vision.tracking.tracks import Tracks
 
-# By the nearest fingertip's distance from the key, in white keys: what that adds to the log odds
-# that a note was played. A tip on the key says little, since ghosts often lie under the hand too.
-_DISTANCES, _SUPPORT = (0.25, 0.6, 1.2, 2.5, 4.0), (1.2, 0.0, -2.0, -4.5, -6.5)
+# Distances of the nearest fingertip from a key, in white keys.
+_DISTANCES = (0.25, 0.6, 1.2, 2.5, 4.0)
+# What each distance adds to the log odds that a note was played. A tip on the key says little,
+# since notes that are wrongly heard often lie under the hand too.
+_SUPPORT = (1.2, 0.0, -2.0, -4.5, -6.5)
 # The tracker errs too, so a note that was heard this surely is never left out, only doubted.
 _SUREST = 0.999
 # Above this chance, a stray note is likelier the tracker's mistake than the ear's.
 _MOVABLE = 0.95
 # A note that is kept with no tip nearer than this is doubtful.
 _ON_THE_KEY = 1.2
-_OUT_OF_REACH, _AT_THE_KEY = 2.5, 0.7
+# In white keys: a note this far from every fingertip was not played on its key.
+_OUT_OF_REACH = 2.5
+# In white keys: a fingertip this near the note's octave may have played that instead.
+_AT_THE_KEY = 0.7
+# Notes that are heard this close in time may be one strike and its overtone.
 _TOGETHER_S = 0.08
 
 

@@ -12,9 +12,14 @@ from hands2midi.vision.keyboard.geometry import KEY_DEPTH, is_black
 from hands2midi.vision.tracking.landmarks import FINGERTIPS
 from hands2midi.vision.tracking.tracks import Track, Tracks
 
-UNSEEN, ONE_HAND, FINGERTIP, NEAREST = "unseen", "one-hand", "fingertip", "nearest"
-# A sighting counts for the stages if it is this close in time, and a hand this close in keys.
-SEEN_WITHIN_S, _NEAR_KEYS = 0.25, 3.0
+UNSEEN = "unseen"
+ONE_HAND = "one-hand"
+FINGERTIP = "fingertip"
+NEAREST = "nearest"
+# A sighting of a hand counts for a note if it is this close in time.
+SEEN_WITHIN_S = 0.25
+# A hand within this many white keys could have played the note.
+_NEAR_KEYS = 3.0
 
 
 @dataclass(frozen=True, slots=True)

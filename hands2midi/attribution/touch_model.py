@@ -13,8 +13,10 @@ from hands2midi.vision.tracking.tracks import Tracks
 ROUNDS = 3
 _LAYERS = 3
 _BLOCK = 1024
-# The strip network can never rule a hand out, and log-odds up to this are only its habits.
-_LOOK_FLOOR, _LOOK_HABIT = 0.01, 1.5
+# Added to the strip network's chances, so that it can never rule a hand out.
+_LOOK_FLOOR = 0.01
+# The strip network gives log odds up to this even where it sees nothing telling.
+_LOOK_HABIT = 1.5
 _TOUCH = Layers("hands2midi.attribution", "touch.npz")
 
 

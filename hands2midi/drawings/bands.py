@@ -9,9 +9,13 @@ import numpy as np
 from hands2midi.arrays import Floats, Image, Ints
 from hands2midi.smoothing import runs
 
-# A band also ends where its height jumps by this factor and these pixels: a line meets a shape.
-_JUMP, _JUMP_PX = 3, 12
-_MOST_RUNS, _MOST_BANDS = 3_000_000, 60_000
+# A band ends where its height jumps by this factor: a line meets a shape.
+_JUMP = 3
+# Smaller jumps than this are a thin line's roughness.
+_JUMP_PX = 12
+# More runs of ink, or more bands, mean a photograph and no drawing.
+_MOST_RUNS = 3_000_000
+_MOST_BANDS = 60_000
 
 
 class TooBusyError(Exception):

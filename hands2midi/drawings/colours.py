@@ -9,8 +9,10 @@ from hands2midi.drawings.marks import Mark
 
 _HUES = {"red": 0, "orange": 30, "yellow": 57, "green": 120, "cyan": 180, "blue": 225}
 _HUES |= {"purple": 280, "pink": 322}
-# Less colour than this is black, grey or white; and one pen's hue varies by about so many degrees.
-_COLOURLESS, _SPREAD_DEG = 0.18, 9
+# Less colour than this is black, grey or white.
+_COLOURLESS = 0.18
+# About how much one pen's hue varies.
+_SPREAD_DEG = 9
 
 
 def _apart(a: float, b: float) -> float:

@@ -8,12 +8,16 @@ import PIL.Image
 
 from hands2midi.arrays import Floats, Image
 
-# The paper is judged on a thumbnail, and the picture read in strips, to spare memory.
-_THUMBNAIL_PX, _STRIP_ROWS = 256, 256
+# The paper's shade is judged on a thumbnail of this size.
+_THUMBNAIL_PX = 256
+# The picture is read this many rows at a time, to spare memory.
+_STRIP_ROWS = 256
 # No shadow leaves less of the light than this; what is darker is a filled shape.
 _DEEPEST_SHADOW = 0.55
-# Less than this share of full ink is noise, and of the ink nearby, JPEG's ringing.
-_FAINTEST, _RINGING = 0.1, 0.33
+# Less than this share of full ink is noise.
+_FAINTEST = 0.1
+# Less than this share of the ink nearby is JPEG's ringing.
+_RINGING = 0.33
 
 
 class Ink(NamedTuple):

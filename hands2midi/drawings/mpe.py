@@ -10,8 +10,12 @@ from hands2midi.drawings.pitch_mapping import Voice
 from hands2midi.midi import smf
 from hands2midi.midi.pitch_wheel import CHOOSE_HIGH, CHOOSE_LOW, SET_HIGH, WHEEL_CENTRE
 
-# At 500 ticks to the beat and the usual tempo, a tick is a millisecond.
-_TICKS_PER_BEAT, _WHEEL_EVERY_MS, _MEMBERS = 500, 10, 15
+# At the usual tempo, this makes a tick a millisecond.
+_TICKS_PER_BEAT = 500
+# Often enough that a glide sounds smooth.
+_WHEEL_EVERY_MS = 10
+# MPE keeps one of the 16 channels for the whole zone.
+_MEMBERS = 15
 
 
 @dataclass(slots=True)

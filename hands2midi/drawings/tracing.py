@@ -9,11 +9,19 @@ import numpy as np
 from hands2midi.arrays import Floats
 from hands2midi.drawings.bands import Band
 
-# Thicker than this share of the page, and these pixels, is a filled shape unless it is long.
-_FILLED, _FILLED_PX, _LONG = 0.05, 16, 12
-# A bar is this many times as high as wide, and at least so many pixels.
-_UPRIGHT, _UPRIGHT_PX = 4, 8
-_SPECK, _SPECK_PX, _SPECK_OF_PAGE = 0.35, 3, 1 / 600
+# A mark thicker than this share of the page, and than `_FILLED_PX`, is a filled shape.
+_FILLED = 0.05
+_FILLED_PX = 16
+# A mark this many times as long as it is thick is still a line.
+_LONG = 12
+# An upright bar is this many times as high as wide, and at least `_UPRIGHT_PX` high.
+_UPRIGHT = 4
+_UPRIGHT_PX = 8
+# A mark with less than this share of the pen's area, or under `_SPECK_PX`, is dirt.
+_SPECK = 0.35
+_SPECK_PX = 3
+# So is one shorter than this share of the page.
+_SPECK_OF_PAGE = 1 / 600
 
 
 @dataclass(eq=False)

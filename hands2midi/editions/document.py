@@ -19,8 +19,10 @@ from hands2midi.errors import InputError
 from hands2midi.media.files import read_bytes
 from hands2midi.midi.performance import EDITION_SUFFIXES
 
-# A symphony's full score has about 30 MB and a million elements.
-MAX_BYTES, _MAX_ELEMENTS = 64 * 2**20, 3_000_000
+# A symphony's full score has about 30 MB.
+MAX_BYTES = 64 * 2**20
+# Such a score has about a million elements.
+_MAX_ELEMENTS = 3_000_000
 _CONTAINER = "META-INF/container.xml"
 _MARKS = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
 _UNMARKED = {b"<\0": "utf-16-le", b"\0<": "utf-16-be"}

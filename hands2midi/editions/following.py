@@ -16,11 +16,18 @@ from hands2midi.editions.playing import GRACE, Played
 from hands2midi.editions.printed import PrintedNote
 from hands2midi.notes import Notes
 
-# Prices, as negative log odds. A played note is in its chord, in one nearby, a slip, or foreign.
-_NEARBY, _SLIP, _FOREIGN = 2.5, 4.0, 5.0
+# Prices are negative log odds. This one is for a played note that belongs to a chord nearby.
+_NEARBY = 2.5
+# For a played note beside a printed one.
+_SLIP = 4.0
+# For a played note that nothing in the score explains.
+_FOREIGN = 5.0
 # Of moving on by so many chords, and of a jump that the score offers or does not.
 _MOVES = {2: 2.5, 3: 4.0, 4: 5.5, 5: 7.0, 6: 8.0, -1: 5.0}
-_REPEAT, _ANYWHERE = 1.0, 25.0
+# For taking or skipping a repeat against the print.
+_REPEAT = 1.0
+# For going on from any other place, as in practising.
+_ANYWHERE = 25.0
 # Notes this far apart are as likely in one chord as in two.
 _SPREAD_S = 0.05
 # A stroke is paired with a printed note no further off than this, plus the gaps between chords.

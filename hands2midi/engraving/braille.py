@@ -8,10 +8,14 @@ from hands2midi.engraving.braille_signs import Sign
 from hands2midi.engraving.braille_text import literary, number
 from hands2midi.notation.model import Score
 
-CELLS, LINES = 40, 25
+# The usual embosser's page.
+CELLS = 40
+LINES = 25
 _HAND_SIGNS = (".>", "_>")
 _MUSIC_HYPHEN = '"'
-_OPEN_REPEAT, _CLOSE_REPEAT, _FINAL_BAR = "<7", "<2", "<K"
+_OPEN_REPEAT = "<7"
+_CLOSE_REPEAT = "<2"
+_FINAL_BAR = "<K"
 # A longer gap before the next bar is bridged by guide dots.
 _WIDEST_GAP = 6
 

@@ -17,8 +17,15 @@ _INTERVALS = "-/+#903"
 _FINGERS = ("", "A", "B", "L", "1", "K")
 _PEDALS = {"start": "<C", "change": "*<C", "stop": "*C"}
 IN_ACCORD = "<>"
-_TRIPLET, _GRACE, _ROLL, _STACCATO, _TIE, _CHORD_TIE = "2", "5", ">K", "8", "@C", ".C"
-_OPEN_SLUR, _CLOSE_SLUR, _FERMATA = ";B", "^2", "<L"
+_TRIPLET = "2"
+_GRACE = "5"
+_ROLL = ">K"
+_STACCATO = "8"
+_TIE = "@C"
+_CHORD_TIE = ".C"
+_OPEN_SLUR = ";B"
+_CLOSE_SLUR = "^2"
+_FERMATA = "<L"
 _ORNAMENTS = {"trill": "6", "inverted-mordent": '"6', "mordent": '"6L', "turn": ",4"}
 # By the number of beams.
 _ALTERNATIONS = {2: ".L", 3: ".1"}

@@ -10,7 +10,8 @@ from fractions import Fraction
 from hands2midi.notation.model import Bar, Item
 from hands2midi.rhythm.meter import EIGHTH, WHOLE
 
-LARGER, SMALLER = "^<1", ",<1"
+LARGER = "^<1"
+SMALLER = ",<1"
 
 
 def value_signs(voice: list[Item], bar: Bar) -> list[str]:

@@ -12,8 +12,10 @@ from hands2midi.notation.model import Score
 from hands2midi.notation.options import Notation
 
 PAPER_MM = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}
-# Verovio counts in tenths of a millimetre, at which its staff is 7.2 mm high.
-_STAFF_SCALE, _LARGE_STAFF_SCALE = 0.9, 1.45
+# Verovio counts in tenths of a millimetre, at which its staff is 7.2 mm high. Ours is 6.5.
+_STAFF_SCALE = 0.9
+# A staff of 10 mm, for large print.
+_LARGE_STAFF_SCALE = 1.45
 _MARGIN_MM = 13
 _LABELS = re.compile(r'<title class="labelAttr">.*?</title>', re.S)
 _EMBEDDED_FONT = re.compile(r"base64,([^)]+)\)")

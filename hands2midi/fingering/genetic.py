@@ -8,10 +8,22 @@ import numpy as np
 from hands2midi.arrays import Floats, Ints
 from hands2midi.fingering.lattice import FORBIDDEN, Lattice
 
-_ISLANDS, _POPULATION, _ELITE, _TOURNAMENT = 4, 96, 4, 3
-_EPOCHS, _GENERATIONS, _CROSSOVER = 3, 10, 0.5
-# A long chromosome improves slowly, so sections evolve in turn, each with a view into the next.
-_SECTION, _LOOK_AHEAD = 24, 8
+# Populations that evolve apart, each on its own thread.
+_ISLANDS = 4
+_POPULATION = 96
+# The best paths of a generation, which are kept unchanged.
+_ELITE = 4
+# A parent is the best of this many paths.
+_TOURNAMENT = 3
+_EPOCHS = 3
+# In each epoch, after which the islands meet.
+_GENERATIONS = 10
+# The share of children that have two parents.
+_CROSSOVER = 0.5
+# A long chromosome improves slowly, so sections of this many chords evolve in turn.
+_SECTION = 24
+# The chords of the next section that each one sees.
+_LOOK_AHEAD = 8
 # A mutation draws this many steps anew, because a hand that moves takes its neighbours along.
 _MUTATED = 5
 

@@ -11,7 +11,8 @@ from hands2midi.notes import Notes
 from hands2midi.smoothing import runs
 from hands2midi.vision.keyboard.geometry import is_black
 
-_TOGETHER_S = 0.04
+# Notes struck within this time are one chord. The fingering weights were fitted with it.
+_CHORD_S = 0.04
 _BLACK = is_black(np.arange(12)).tolist()
 
 
@@ -59,7 +60,7 @@ def _states(
     return states, np.eye(5)[states].reshape(len(states), -1)
 
 
-def chord_numbers(notes: Notes, *, within_s: float = _TOGETHER_S) -> Ints:
+def chord_numbers(notes: Notes, *, within_s: float = _CHORD_S) -> Ints:
     """Number the notes alike that are struck together: close in time, and before any is let go."""
     numbers, number, began_s, until_s = np.zeros(len(notes), int), -1, np.nan, -np.inf
     onset, offset = notes.onset.tolist(), notes.offset.tolist()

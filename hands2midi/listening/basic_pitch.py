@@ -13,16 +13,24 @@ from hands2midi.media.audio import Recording
 from hands2midi.media.litert import Runner, on_litert
 from hands2midi.media.model_store import Wheel, model_bytes
 
-RATE_HZ, HOP, LOWEST_KEY = 22_050, 256, 21
+# As the network was trained.
+RATE_HZ = 22_050
+HOP = 256
+LOWEST_KEY = 21
 _MEMBER = "basic_pitch/saved_models/icassp_2022/nmp.tflite"
 _WHEEL = Wheel(
     "basic-pitch==0.4.0",
     {_MEMBER: "3db297d54af8e01c6e5618245c956b1d71b6a2b978cb2dedb527173186552676"},
 )
 _OUTPUTS = ("StatefulPartitionedCall:2", "StatefulPartitionedCall:1")
-# The network hears two seconds at once, and is unsure of the frames at either end.
-_SAMPLES, _FRAMES, _MARGIN = 43_844, 172, 20
-_WORKERS, _LEVEL_WINDOW = 2, 2048
+# The network hears two seconds at once.
+_SAMPLES = 43_844
+_FRAMES = 172
+# It is unsure of this many frames at either end.
+_MARGIN = 20
+_WORKERS = 2
+# The samples over which a key's amplitude is measured.
+_LEVEL_WINDOW = 2048
 
 
 class Heard(NamedTuple):

@@ -6,12 +6,20 @@ import numpy as np
 
 from hands2midi.arrays import Floats
 from hands2midi.listening.onsets import ENVELOPE_HZ, Onsets
-from hands2midi.listening.wrist import Strokes
+from hands2midi.listening.wrist import ArmSwings
 
 # Sound does not tell up from down, so of related tempi we take the one that is nearest this.
-_USUAL_CYCLE_S, _OCTAVES = 0.58, 0.7
-_TIGHTNESS, _FEWEST_STRUMS = 60, 5
-_AT_A_STROKE_S, _UNMISTAKABLE = 0.14, 0.45
+_USUAL_CYCLE_S = 0.58
+# The width of that preference, in doublings of the tempo.
+_OCTAVES = 0.7
+# The price of a beat that departs from the period.
+_TIGHTNESS = 60
+# Fewer give no tempo.
+_FEWEST_STRUMS = 5
+# A sound this near a stroke of the arm is a strum.
+_AT_A_STROKE_S = 0.14
+# A sound this strong is a strum wherever the arm is.
+_UNMISTAKABLE = 0.45
 
 
 def _correlation(a: Floats, b: Floats) -> Floats:
@@ -54,7 +62,7 @@ class Felt(NamedTuple):
     offset_s: float
 
 
-def felt_strums(heard: Onsets, arm: Strokes) -> Felt:
+def felt_strums(heard: Onsets, arm: ArmSwings) -> Felt:
     """Line the arm's speed up with the new sound. Times are those of the sound."""
     speed = -np.gradient(arm.swing)
     lags = _correlation(heard.envelope, speed.clip(0) + 0.3 * abs(speed))

@@ -27,9 +27,16 @@ _TEMPLATES = _TONES / np.linalg.norm(_TONES, axis=1, keepdims=True)
 _ROOT = np.array([root for root, _ in _KINDS])
 _RARITY = np.array([QUALITIES[quality][2] for _, quality in _KINDS])
 _SCALES = np.array([np.roll([1, 0, 1, 0, 1, 1, 0, 1, 0, 1, 0, 1], tonic) for tonic in range(12)])
-# All in units of a template's match, for a second: the root in the bass, rarity, a tone outside
-# the key, the match that noise would have, and a change of chord.
-_BASS, _RARE, _FOREIGN, _NOISE, _CHANGE = 0.22, 0.05, 0.03, 0.62, 0.1
+# These are in units of a template's match, for a second. The reward for a root in the bass.
+_BASS = 0.22
+# The price of a rare kind of chord.
+_RARE = 0.05
+# The price of a tone outside the key.
+_FOREIGN = 0.03
+# The match that noise would have; below it, no chord is named.
+_NOISE = 0.62
+# The price of a change of chord.
+_CHANGE = 0.1
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,10 +9,15 @@ from hands2midi.arrays import Floats
 from hands2midi.media.audio import Recording
 
 ENVELOPE_HZ = 100
-_RATE_HZ, _WINDOW, _BLOCK = 16_000, 512, 1000
+_RATE_HZ = 16_000
+_WINDOW = 512
+# Sets how many frames are transformed at once, which bounds the memory.
+_BLOCK = 1000
 _HOP = _RATE_HZ // ENVELOPE_HZ
-# In frames: how long one strum may take, and its rise to the peak.
-_ONE_STRUM, _RISE = 11, 6
+# In frames: how long one strum may take.
+_ONE_STRUM = 11
+# In frames: how long a strum may take to reach its peak.
+_RISE = 6
 
 
 class Onsets(NamedTuple):

@@ -10,20 +10,39 @@ from hands2midi.listening.basic_pitch import HOP, LOWEST_KEY, RATE_HZ, Heard
 from hands2midi.listening.hearing import Hearing
 from hands2midi.notes import Notes
 
-# A strike is believed by its own strength, helped if the key then sounds more than it just did,
-# and doubted if it could be the overtone of another, the more so if that is stronger.
-_BELIEVED, _SWELL, _OVERTONE, _OUTSHONE = 0.6, 0.8, 0.35, 1.0
+# A strike is believed if its strength, with the next three terms, is above this.
+_BELIEVED = 0.6
+# Added, by how much more the key sounds than it just did.
+_SWELL = 0.8
+# Taken off, by the strength of a strike whose overtone it could be.
+_OVERTONE = 0.35
+# Taken off too, by how much stronger that strike is.
+_OUTSHONE = 1.0
 _ODDS_PER_BELIEF = 8.0
 _OVERTONES = (12, 19)
-# In frames: the context of each one, how close two strikes of a key can be, and the shortest note.
-_CONTEXT, _APART, _SHORTEST = 10, 3, 4
-_FADED, _LATE_S = 0.25, 0.009
+# The frames on either side that are looked at.
+_CONTEXT = 10
+# In frames: how close two strikes of a key can be.
+_APART = 3
+# In frames: the shortest note.
+_SHORTEST = 4
+# Below this chance of sounding, a note has ended.
+_FADED = 0.25
+# The network marks a strike this much late.
+_LATE_S = 0.009
 # Only a damper takes a string down to this share of its level in a tenth of a second.
 _DAMPED = 0.3
 # The network turns up the quietest hiss. Notes are never this far below the loud ones.
 _HISS = 10 ** (-52 / 20)
-# The network hears notes in speech, knocks and hum too, but few of those ring as a string does.
-_LEAP, _UNEVEN, _RINGING, _RINGING_SHARE = 0.4, 0.55, 0.4, 0.35
+# The network hears notes in speech, knocks and hum too, but few of those ring as a string does. A
+# string's log amplitude leaps by this much at its strike.
+_LEAP = 0.4
+# Its partials then fade together, to within this.
+_UNEVEN = 0.55
+# Its chance of sounding stays above this.
+_RINGING = 0.4
+# Where a smaller share of the strikes ring, there is no piano.
+_RINGING_SHARE = 0.35
 
 
 def _with_context(blocks: Iterable[Heard]) -> Iterator[Floats]:

@@ -7,10 +7,16 @@ from hands2midi.listening.onsets import spectra, triangles
 from hands2midi.media.audio import Recording
 
 PITCHES = np.arange(28, 89)
-_RATE_HZ, _WINDOW, _HOP, _PER_SEMITONE = 8000, 2560, 320, 5
+_RATE_HZ = 8000
+# A third of a second, which parts the semitones of a guitar's low strings.
+_WINDOW = 2560
+_HOP = 320
+_PER_SEMITONE = 5
 _HEARD = np.arange(28, 105)
-# Each overtone is taken to be this much weaker than the last.
-_OVERTONES, _DECAY = 10, 0.7
+# How many partials a note is taken to have.
+_OVERTONES = 10
+# Each has this share of the strength of the last.
+_DECAY = 0.7
 # What is left far above a chord is mostly overtones that the decay did not explain.
 _TRUST = np.interp(PITCHES, (72, 88), (1, 0.3))
 _SILENT = 10 ** (-45 / 20)

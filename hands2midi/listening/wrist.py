@@ -9,18 +9,25 @@ from hands2midi.smoothing import runs
 
 GRID_HZ = 100
 # Down-and-up cycles a second.
-_SLOWEST_HZ, _FASTEST_HZ = 0.4, 4.6
+_SLOWEST_HZ = 0.4
+_FASTEST_HZ = 4.6
 # In metres per second squared: an arm that varies less is at rest.
 AT_REST = 0.3
 _FEWEST_CYCLES = 4
 # In standard errors, for half a minute: aimless motion stays below 3, and strumming is above 3.5.
-_BEYOND_CHANCE, _JERK_HZ, _LONGEST_PATTERN_S = 3.2, 7.0, 6
+_BEYOND_CHANCE = 3.2
+# Quicker motion is smoothed away before a pattern is looked for.
+_JERK_HZ = 7.0
+# A strumming pattern repeats within this time.
+_LONGEST_PATTERN_S = 6
 LIVE_S = 2.4
 # Cycles that vary by more than this are free playing, whose strokes are found one by one.
-_FREE, _FREE_CUT_HZ = 0.04, 3.5
+_FREE = 0.04
+# In free playing, motion up to at least this rate is kept.
+_FREE_CUT_HZ = 3.5
 
 
-class Strokes(NamedTuple):
+class ArmSwings(NamedTuple):
     """When the arm passes the middle of its swing, going down and up, and that swing on a grid."""
 
     down_s: Floats
@@ -44,7 +51,7 @@ def _main_axis(axes: Floats) -> Floats:
     return np.asarray(centred @ np.linalg.eigh(centred.T @ centred)[1][:, -1])
 
 
-def strokes(time_s: Floats, axes: Floats) -> Strokes | None:
+def strokes(time_s: Floats, axes: Floats) -> ArmSwings | None:
     """None if the arm rests, or moves without a pulse."""
     grid_s = np.arange(0, time_s[-1], 1 / GRID_HZ)
     if len(grid_s) < GRID_HZ:
@@ -67,7 +74,7 @@ def strokes(time_s: Floats, axes: Floats) -> Strokes | None:
     if len(cycles_s) > 1 and np.median(abs(cycles_s / np.median(cycles_s) - 1)) > _FREE:
         swing = way * _smoothed(signal, max(1.5 * cycle_hz, _FREE_CUT_HZ))
         down_s, up_s = (_falls(each, playing) for each in (swing, -swing))
-    return Strokes(down_s, up_s, swing, cycle_hz) if len(down_s) > _FEWEST_CYCLES else None
+    return ArmSwings(down_s, up_s, swing, cycle_hz) if len(down_s) > _FEWEST_CYCLES else None
 
 
 def _repeats(signal: Floats) -> bool:

@@ -14,7 +14,9 @@ from hands2midi.media.container import av
 from hands2midi.media.native import muted_stderr
 
 _URL = re.compile(r"(https?|rtsps?)://", re.I)
-_SIZE, _FPS = (1280, 720), 30
+# What a camera is asked for; it may give something else.
+_SIZE = (1280, 720)
+_FPS = 30
 # How long a stream may take to open, and then to send a picture.
 _TIMEOUTS_S = (5.0, 2.0)
 # Do not study the stream before showing it, and let it lead to no file on this machine.

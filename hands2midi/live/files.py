@@ -11,9 +11,13 @@ from hands2midi.media.container import av
 from hands2midi.midi import smf
 from hands2midi.midi.smf import Event, Smf
 
-# A tick is half a millisecond.
-_TICKS_PER_BEAT, _TICKS_PER_S = 1000, 2000
-_FILE_HEAD, _TRACK_HEAD, _TRACK_END = 14, 8, 4
+# At the usual tempo, a tick is half a millisecond.
+_TICKS_PER_BEAT = 1000
+_TICKS_PER_S = 2000
+# The sizes in bytes of the fixed parts of a MIDI file.
+_FILE_HEAD = 14
+_TRACK_HEAD = 8
+_TRACK_END = 4
 _VIDEO_TICKS_PER_S = 90_000
 # The video stops with this much left on the disk, which is days of MIDI.
 SPARE_BYTES = 32 * 2**20

@@ -12,17 +12,28 @@ from hands2midi.notes import LEFT, RIGHT
 
 # The shifts by which the keys seen may be misnamed, or the keyboard transposed.
 OCTAVES = (0, -12, 12, -24, 24)
-# In white keys: how far a tip seems off the key that it is about to strike, and how fast a hand
-# strays from where it was seen.
-_BLUR, _STRAYS_PER_S = 0.6, 2.0
-# A moving hand goes on by this share of its speed, give or take the other.
-_MOMENTUM, _HURRY = 0.5, 0.2
-# Densities per white key: of a leap, and of a note by a hand that has not been seen for a while.
-_LEAP, _UNSEEN = 2e-3, 2e-3
-_FRESH_S, _MIDDLE_C, _SPAN = 0.6, 60, 16
+# In white keys: how far a tip seems off the key that it is about to strike.
+_BLUR = 0.6
+# In white keys: how fast a hand strays from where it was seen.
+_STRAYS_PER_S = 2.0
+# A moving hand goes on by this share of its speed.
+_MOMENTUM = 0.5
+# This share of its speed is added to the doubt about its place.
+_HURRY = 0.2
+# The density, per white key, of a note that a hand leaps to.
+_LEAP = 2e-3
+# The density of a note by a hand that has not been seen for a while.
+_UNSEEN = 2e-3
+# A sighting is trusted for this long.
+_FRESH_S = 0.6
+_MIDDLE_C = 60
+# In semitones, the reach of a large hand.
+_SPAN = 16
 _TOGETHER_S = 0.06
 # Old votes on the octave fade, so that a keyboard may be transposed during a take.
-_KEPT_VOTES, _SETTLED = 0.97, 6.0
+_KEPT_VOTES = 0.97
+# The lead in nats at which an octave is believed.
+_SETTLED = 6.0
 
 
 class Fingertips(NamedTuple):

@@ -12,7 +12,10 @@ from typing import Any
 from hands2midi.errors import SetupError
 from hands2midi.media.native import muted_stderr
 
-CLIENT, _QUEUE = "hands2midi", 8192
+# The name under which other programs see our ports.
+CLIENT = "hands2midi"
+# Messages that may wait to be read.
+_QUEUE = 8192
 # Loops and software synthesisers: never the keyboard, unless they are asked for by name.
 _NOT_A_KEYBOARD = re.compile(rf"{CLIENT}|through|thru|IAC|loopMIDI|Network", re.I)
 # ALSA ends a name with numbers that change each time a device is plugged in.

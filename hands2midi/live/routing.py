@@ -8,7 +8,8 @@ from hands2midi.midi.layouts import Layout
 from hands2midi.midi.performance import DRUM_CHANNEL
 from hands2midi.notes import LEFT, RIGHT
 
-_PEDALS, _ALL_NOTES_OFF = (64, 66, 67), 123
+_PEDALS = (64, 66, 67)
+_ALL_NOTES_OFF = 123
 
 
 class Router:

@@ -23,14 +23,19 @@ from hands2midi.live.files import MidiJournal, VideoJournal
 from hands2midi.live.guessing import Guesser
 from hands2midi.live.ports import Keyboard, Output, Port
 from hands2midi.live.routing import Router
-from hands2midi.live.watching import Lookout
+from hands2midi.live.watching import HandWatcher
 from hands2midi.media.frame import Frame
 from hands2midi.midi import smf
 from hands2midi.midi.layouts import Layout
 from hands2midi.notes import LEFT, RIGHT
 from hands2midi.results import counted
 
-_POLL_S, _SAVE_EVERY_S, _RETRY_S = 0.001, 0.25, 1.0
+# The longest that a note waits to be passed on.
+_POLL_S = 0.001
+# The most playing that a crash can lose.
+_SAVE_EVERY_S = 0.25
+# The wait before a lost device is tried again.
+_RETRY_S = 1.0
 # Pictures that may wait for the encoder. A crash would lose more, so more are dropped.
 _BACKLOG = 15
 # Python lets a thread keep the interpreter for 5 ms, which a note would spend waiting.
@@ -62,7 +67,7 @@ class Session:
         tell: Callable[[str], None],
     ) -> None:
         self.guesser, self.warnings = Guesser(), list[str]()
-        self.lookout = Lookout(self.guesser, tell)
+        self.watcher = HandWatcher(self.guesser, tell)
         self.ready, self._stopping = threading.Event(), threading.Event()
         self._camera, self._tell = camera, tell
         self._router = Router(layout, lambda pitch: self.guesser.hand_of(pitch, self.now_s))
@@ -233,13 +238,13 @@ class Session:
                 self._stopping.wait(0.005)
                 continue
             frame = self.frame
-            self.lookout.look(frame)
+            self.watcher.look(frame)
             looked_s = frame.time_s
-            if not self.ready.is_set() and self.lookout.has_scouted:
+            if not self.ready.is_set() and self.watcher.has_scouted:
                 self.ready.set()
                 self._tell("Ready. Play when you like.")
             elif (
-                not self.ready.is_set() and not self.lookout.calibration and looked_s > _PATIENCE_S
+                not self.ready.is_set() and not self.watcher.calibration and looked_s > _PATIENCE_S
             ):
                 self.ready.set()
                 self._tell(

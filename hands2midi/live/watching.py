@@ -25,11 +25,18 @@ DARK = "The picture is black. Uncover the lens, or switch on a light."
 OCTAVE_IN_DOUBT = "The octave is in doubt: play the lowest and the highest key that you will use."
 # A key that was struck this lately still has its hand at it.
 _STRUCK_S = 0.3
-# The looks from which the sides are told, and how long a hand is missed before it is searched for.
-_REMEMBERED, _MISSED_S = 16, 0.7
-_SEARCH_EVERY_S, _SCOUT_EVERY_S = 0.6, 0.12
-# In white keys: the steps of a search along the keyboard, and the room that a known hand takes.
-_SCOUT_STEP, _HAND_ROOM = 5, 7
+# The looks from which left and right are told.
+_REMEMBERED = 16
+# A hand that is not seen for this long is searched for.
+_MISSED_S = 0.7
+# How often a lost keyboard is looked for.
+_SEARCH_EVERY_S = 0.6
+# How often a missing hand is.
+_SCOUT_EVERY_S = 0.12
+# In white keys: the steps of that search along the keyboard.
+_SCOUT_STEP = 5
+# In white keys: the search skips places this near a known hand.
+_HAND_ROOM = 7
 # A camera that moves while nothing is played is being aimed, so its keys are counted afresh.
 _AIMING_S = 3.0
 _BLACK = 24
@@ -37,7 +44,7 @@ _BLACK = 24
 _STRIDE_S = 0.1
 
 
-class Lookout:
+class HandWatcher:
     """`tell` hears the advice whenever it changes."""
 
     def __init__(self, guesser: Guesser, tell: Callable[[str], None]) -> None:

@@ -8,7 +8,9 @@ import numpy as np
 from hands2midi.arrays import Floats, Image
 
 # FFmpeg's numbers for the two transfer functions.
-PQ, HLG = TRANSFERS = (16, 18)
+PQ = 16
+HLG = 18
+TRANSFERS = (PQ, HLG)
 # BT.2408 puts paper white here, and leaves the rest for highlights.
 _WHITE_NITS = 203.0
 _BT2020_TO_BT709 = np.array(

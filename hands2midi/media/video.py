@@ -25,7 +25,10 @@ from hands2midi.media.pictures import Pictures
 _READ_AHEAD_PX = 34_000_000
 # Each decoder holds several frames, so at 4K only two run side by side.
 _DECODERS_PX = 20_000_000
-_STILLS, _STILL_PX = 13, 1600
+# Pictures from all over a video, enough that the hands hide no key in most of them.
+_STILLS = 13
+# They are reduced to this size, to spare memory.
+_STILL_PX = 1600
 
 
 class Video:

@@ -9,8 +9,10 @@ from hands2midi.notes import Notes
 
 # Longer than a round trip through a computer, and shorter than any key takes to repeat.
 _SAME_PRESS_S = 0.025
-# A layer has hardly any notes of its own, and doubles most of the parts that it lies over.
-_OF_THE_LAYER, _OF_THE_PARTS = 0.9, 0.8
+# A layer has hardly any notes of its own: this share of them double another part's.
+_OF_THE_LAYER = 0.9
+# It doubles this share of each part that it lies over.
+_OF_THE_PARTS = 0.8
 _OCTAVES = (0, 12, -12, 24, -24)
 # A few notes coincide by chance.
 _FEWEST_NOTES = 4

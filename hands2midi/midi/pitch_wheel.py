@@ -10,10 +10,15 @@ from hands2midi.midi.parts import places
 from hands2midi.midi.performance import Performance, in_time_order, seconds
 
 # Controllers that choose a registered parameter and set it. Parameter 0 is the wheel's range.
-CHOOSE_HIGH, CHOOSE_LOW, SET_HIGH, SET_LOW = 101, 100, 6, 38
+CHOOSE_HIGH = 101
+CHOOSE_LOW = 100
+SET_HIGH = 6
+SET_LOW = 38
 WHEEL_CENTRE = 8192
 _UNREGISTERED = (98, 99)
-_USUAL_RANGE, _MPE_RANGE = 2.0, 48.0
+# In semitones, until a file sets another: General MIDI's range, and that of MPE's channels.
+_USUAL_RANGE = 2.0
+_MPE_RANGE = 48.0
 
 
 def _wheels(file: smf.Smf) -> dict[int, list[tuple[int, float]]]:

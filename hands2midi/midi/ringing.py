@@ -7,8 +7,10 @@ import numpy as np
 from hands2midi.arrays import Floats
 from hands2midi.notes import Notes
 
-# Fingers do not let go of so many notes, struck one after another, this close together.
-_DAMPED_AT_ONCE, _AT_ONCE_S = 3, 0.03
+# So many notes that were struck in turn and end together were ended by the pedal, not by fingers.
+_DAMPED_AT_ONCE = 3
+# Ends this close are together.
+_AT_ONCE_S = 0.03
 
 
 def heard_pedal_s(notes: Notes) -> Floats:

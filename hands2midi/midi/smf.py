@@ -13,10 +13,20 @@ from hands2midi.errors import InputError
 from hands2midi.media.files import looks_like_midi
 
 NOTE_OFF, NOTE_ON, KEY_PRESSURE, CONTROL, PROGRAM, PRESSURE, WHEEL = range(0x80, 0xF0, 0x10)
-SYSEX, ESCAPE, META = 0xF0, 0xF7, 0xFF
-TEXT, TRACK_NAME, END_OF_TRACK, TEMPO = b"\xff\x01", b"\xff\x03", b"\xff\x2f", b"\xff\x51"
-SMPTE_OFFSET, METER, KEY, VENDOR = b"\xff\x54", b"\xff\x58", b"\xff\x59", b"\xff\x7f"
-INSTRUMENT_NAME, DEVICE_NAME, PORT = b"\xff\x04", b"\xff\x09", b"\xff\x21"
+SYSEX = 0xF0
+ESCAPE = 0xF7
+META = 0xFF
+TEXT = b"\xff\x01"
+TRACK_NAME = b"\xff\x03"
+END_OF_TRACK = b"\xff\x2f"
+TEMPO = b"\xff\x51"
+SMPTE_OFFSET = b"\xff\x54"
+METER = b"\xff\x58"
+KEY = b"\xff\x59"
+VENDOR = b"\xff\x7f"
+INSTRUMENT_NAME = b"\xff\x04"
+DEVICE_NAME = b"\xff\x09"
+PORT = b"\xff\x21"
 DEFAULT_TEMPO_US = 500_000
 
 _META_LENGTHS = {0x20: 1, 0x51: 3, 0x54: 5, 0x58: 4, 0x59: 2}

@@ -21,9 +21,10 @@ _MINOR = (0.220, 0.006, 0.104, 0.123, 0.019, 0.103, 0.012, 0.214, 0.062, 0.022, 
 # Rows 0 to 11 are the major keys on C, C sharp and so on, and 12 to 23 the minor ones.
 _PROFILES = np.log([np.roll(shares, tonic) for shares in (_MAJOR, _MINOR) for tonic in range(12)])
 _SIGNATURES = (7 * np.arange(24) - 3 * (np.arange(24) >= 12) + 5) % 12 - 5
-# A new signature must save this many bars' worth of notes from their accidentals, and
-# this share of its own notes.
-_NEW_SIGNATURE, _SAVED_SHARE = 2.5, 0.15
+# A new signature must save this many bars' worth of notes from their accidentals.
+_NEW_SIGNATURE = 2.5
+# It must also save this share of its own notes.
+_SAVED_SHARE = 0.15
 _PASSING_KEY = 7.0
 
 

@@ -9,12 +9,10 @@ from hands2midi.arrays import Ints
 from hands2midi.notation.draft import Draft, draft
 from hands2midi.notation.edits import Edit
 from hands2midi.notation.keys import Key
-from hands2midi.notes import LEFT, RIGHT, Notes, pitch_name
+from hands2midi.notes import LEFT, RIGHT, SAME_ONSET_S, Notes, pitch_name
 from hands2midi.rhythm.timing import Timing
 from hands2midi.rhythm.vocabulary import Role
 
-# Room for times that were rounded or typed.
-_SAME_ONSET_S = 0.03
 _OF_ONE_NOTE = ("delete", "add", "pitch", "move", "spelling", "length", "voice", "staff")
 
 
@@ -92,7 +90,7 @@ def _gathered(notes: Notes, edits: list[Edit]) -> tuple[list[_Note], list[str]]:
     strays = []
     for edit in (edit for edit in edits if edit.kind in _OF_ONE_NOTE):
         near = range(
-            *notes.onset.searchsorted([edit.onset_s - _SAME_ONSET_S, edit.onset_s + _SAME_ONSET_S])
+            *notes.onset.searchsorted([edit.onset_s - SAME_ONSET_S, edit.onset_s + SAME_ONSET_S])
         )
         named = [
             row for row in near if notes.pitch[row] == edit.pitch or (row, edit.pitch) in changed

@@ -18,7 +18,9 @@ from hands2midi.notes import Notes
 from hands2midi.rhythm.meter import FINEST, SIXTEENTH, Meter
 from hands2midi.rhythm.timing import BarReading, Timing
 
-_BPM, _MOST_STAVES = 60, 4
+# Without a given tempo, a beat is a second.
+_BPM = 60
+_MOST_STAVES = 4
 _NATURALS = (0, 2, 4, 5, 7, 9, 11)
 
 

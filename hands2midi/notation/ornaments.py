@@ -13,8 +13,10 @@ from hands2midi.rhythm.vocabulary import Role
 
 # In semitones: an augmented second is still a neighbour.
 _NEIGHBOUR = 3
-# Notes that were counted out are a trill after all if they are this many, and this quick.
-_COUNTED_TRILL, _TRILL_S = 6, 0.11
+# Alternating notes that were read as written values are a trill if they are this many.
+_COUNTED_TRILL = 6
+# They must also follow each other within this time.
+_TRILL_S = 0.11
 
 
 class Figure(NamedTuple):

@@ -9,13 +9,17 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from hands2midi.arrays import Floats, Ints
 
-# Music leaves its key in the middle, so its opening is looked at apart, at several lengths.
-_OPENINGS, _CLOSE = (10, 30, 90, 300), 30
+# Music leaves its key in the middle, so its first notes are looked at apart, at several lengths.
+_OPENINGS = (10, 30, 90, 300)
+# So are this many last notes.
+_CLOSE = 30
 _BASS_REACH = 4
 # A sonata spends longer in its dominant than at home, so its first pages are heard again.
 _HEARINGS = (100, 300, None)
-# A handful of notes is written with few sharps or flats. These are those of each tonic and mode.
-_FEW_NOTES, _SIGNS = 6.0, np.abs((7 * np.arange(12)[:, None] - [0, 3] + 6) % 12 - 6)
+# A handful of notes is written with few sharps or flats: each costs this, over the count of notes.
+_FEW_NOTES = 6.0
+# The sharps or flats of each tonic and mode.
+_SIGNS = np.abs((7 * np.arange(12)[:, None] - [0, 3] + 6) % 12 - 6)
 
 
 def key_evidence(pitch: Ints) -> Floats:

@@ -8,8 +8,10 @@ from hands2midi.notes import Notes
 from hands2midi.rhythm.meter import FINEST, QUARTER, SIXTEENTH, dotted
 from hands2midi.rhythm.timing import Timing
 
-# Slower notes are a figure that the player counts; nearer ones are a trill.
-_TREMOLO_S, _NARROWEST = 0.085, 3
+# Slower notes are a figure that the player counts.
+_TREMOLO_S = 0.085
+# In semitones; nearer notes are a trill.
+_NARROWEST = 3
 _FEWEST = 8
 
 

@@ -18,7 +18,11 @@ PALETTE: tuple[Colour, ...] = (
 )  # fmt: skip
 INK: Colour = (30, 30, 30)
 _GRID: Colour = (226, 226, 226)
-_LEFT, _TOP, _RIGHT, _BOTTOM = 70, 44, 30, 46
+# The margins around the plot, in pixels.
+_LEFT = 70
+_TOP = 44
+_RIGHT = 30
+_BOTTOM = 46
 # Charts are drawn this much larger and then reduced, which smooths their lines.
 _FINE = 2
 

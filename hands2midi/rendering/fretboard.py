@@ -13,12 +13,20 @@ from hands2midi.simulation.hand_painting import shade
 from hands2midi.simulation.scene import SKIN_TONES
 from hands2midi.vision.painting import HAND_COLOURS, draw_label, draw_lines, fill
 
-_MOVE_S, _LIFT_MM, _EDGE_MM, _WIDTHS_MM = 0.16, 13, 4.5, (16, 16.5, 15.5, 13.5)
+# The longest that a hand takes from one shape to the next.
+_MOVE_S = 0.16
+# How high an idle finger hovers.
+_LIFT_MM = 13
+# The fingerboard beyond the outer strings.
+_EDGE_MM = 4.5
+# Of the fingers, from the index on.
+_WIDTHS_MM = (16, 16.5, 15.5, 13.5)
 # The camera is a little toward the bridge, so that what is raised is drawn toward the nut.
 _PARALLAX = np.array([-0.12, -0.1])
 _CLEAR_OF_NUT_MM = 13
 _DOTS = (3, 5, 7, 9, 12, 15, 17, 19)
-_LIT, _WHITE = HAND_COLOURS["R"], (255, 255, 255)
+_LIT = HAND_COLOURS["R"]
+_WHITE = (255, 255, 255)
 
 
 class FretLesson:

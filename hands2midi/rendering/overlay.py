@@ -26,7 +26,8 @@ _LONGEST_PX = 1280
 # A staccato note stays lit this long, so that it is in at least one frame.
 _SHORTEST_LIT_S = 0.08
 # In key widths: what a straightened picture shows behind the keys, and in front of them.
-_BEHIND, _IN_FRONT = 1.4, 5.0
+_BEHIND = 1.4
+_IN_FRONT = 5.0
 
 
 def sounding(notes: Notes, sync: Sync, video_s: float) -> Bools:

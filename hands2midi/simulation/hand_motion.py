@@ -14,7 +14,12 @@ from hands2midi.vision.keyboard.geometry import BLACK_HEIGHT, KEY_DEPTH, is_blac
 _TIPS = np.array([[-2.5, 2.0], [-1.1, 0.25], [0, 0], [1.05, 0.3], [2.1, 1.1]])
 _BASES = np.array([[-1.05, 5.3], [-1.0, 3.1], [-0.05, 2.9], [0.8, 3.1], [1.55, 3.55]])
 _WRIST = np.array([0.15, 6.6])
-_SHIFT_S, _REACH_S, _LIFT_S = 0.22, 0.09, 0.07
+# The time that a hand takes for the smallest shift.
+_SHIFT_S = 0.22
+# A finger starts for its key this long before the strike.
+_REACH_S = 0.09
+# It takes this long to come up again.
+_LIFT_S = 0.07
 # A finger lets go of a held key once the hand has moved on by this many keys.
 _STRETCH = 3.0
 _FINGER_GAP = 0.92
@@ -24,8 +29,10 @@ _DRAG = np.pad(
 )
 
 
-# Heights above the white keys: of a tip that presses, and of knuckles and wrist.
-_TIP_HEIGHT, _KNUCKLE_HEIGHT = 0.1, 2.1
+# In white keys above the white keys: a tip that presses.
+_TIP_HEIGHT = 0.1
+# Likewise, the knuckles and the wrist.
+_KNUCKLE_HEIGHT = 2.1
 
 
 @dataclass(frozen=True, slots=True)

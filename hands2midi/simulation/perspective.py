@@ -14,8 +14,10 @@ from hands2midi.vision.keyboard.geometry import BLACK_HEIGHT, KEY_DEPTH, is_blac
 from hands2midi.vision.painting import Colour, draw_lines, fill
 from hands2midi.vision.tracking.landmarks import KNUCKLES
 
-# In white keys: how far a key goes down, and how high a hand arches over the other.
-_KEY_TRAVEL, _CLEARANCE = 0.4, 1.2
+# In white keys: how far a key goes down.
+_KEY_TRAVEL = 0.4
+# In white keys: how high a hand arches over the other.
+_CLEARANCE = 1.2
 
 
 @dataclass(frozen=True, slots=True)

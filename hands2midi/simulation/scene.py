@@ -18,7 +18,9 @@ SKIN_TONES: dict[str, Colour] = {
     "dark": (104, 68, 50),
 }
 # The room around the keys, in white keys: at the sides, behind and in front.
-MARGIN_KEYS, _BEHIND, _IN_FRONT = 4, 7, 19
+MARGIN_KEYS = 4
+_BEHIND = 7
+_IN_FRONT = 19
 _DIP_S = 0.02
 
 

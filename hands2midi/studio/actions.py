@@ -21,7 +21,7 @@ from hands2midi.studio.capture import Capture
 from hands2midi.studio.drawing import checked, layer_files
 from hands2midi.studio.reading import Reader, page_columns
 from hands2midi.studio.take import Take, columns
-from hands2midi.studio.uploads import Shelf
+from hands2midi.studio.uploads import Uploads
 from hands2midi.studio.wording import for_the_page
 from hands2midi.vision.keyboard.rig import write_rig
 from hands2midi.workflows.sketch import SKETCH_SUFFIXES
@@ -45,8 +45,10 @@ _SPLIT = {"engine": str, "method": str, "offset_s": float, "transpose": int}
 _NOTATION = {"title": str, "composer": str, "bpm": float, "meter": str, "key": str, "pickup": str}
 _NOTATION |= {"fingers": str, "paper": str, "chords": bool, "large_print": bool, "ornaments": str}
 _SKETCH = {"length_ms": float, "lowest": float, "highest": float, "divisions": int, "frame": str}
-# The exports that heed From and To, and the most notes that are engraved in about a second.
-_OF_A_PART, _QUICK_NOTES = ("score", "finger", "tab", "animate", "chords"), 1500
+# The exports that heed From and To.
+_OF_A_PART = ("score", "finger", "tab", "animate", "chords")
+# The most notes that are engraved in about a second.
+_QUICK_NOTES = 1500
 _PROFILES = ("child", "small", "medium", "large")
 
 
@@ -68,15 +70,15 @@ def _said(result: hands2midi.Result) -> dict[str, Any]:
     return {"remarks": for_the_page(lines), "warnings": for_the_page(result.warnings)}
 
 
-class Desk:
+class Actions:
     """One user's files and open take. Each action takes the page's form and returns its answer."""
 
-    def __init__(self, shelf: Shelf) -> None:
-        self.shelf = shelf
+    def __init__(self, uploads: Uploads) -> None:
+        self.uploads = uploads
         self.opened: Take | None = None
         self._reader = Reader()
-        self.capture = Capture(shelf)
-        self.actions: dict[str, Callable[[dict[str, Any], Progress], dict[str, Any]]] = {
+        self.capture = Capture(uploads)
+        self.by_name: dict[str, Callable[[dict[str, Any], Progress], dict[str, Any]]] = {
             "record": self.capture.start,
             "stop": lambda _, progress: self.capture.stop(progress),
             "split": self._split,
@@ -94,9 +96,10 @@ class Desk:
 
     def _split(self, asked: dict[str, Any], progress: Progress) -> dict[str, Any]:
         files = (
-            self.shelf.path(asked[key]) if asked.get(key) else None for key in ("recording", "midi")
+            self.uploads.path(asked[key]) if asked.get(key) else None
+            for key in ("recording", "midi")
         )
-        take = Take(self.shelf, next(files), next(files), _options(asked, _SPLIT), progress)
+        take = Take(self.uploads, next(files), next(files), _options(asked, _SPLIT), progress)
         progress("Opening", 1)
         self.opened = take
         return _said(take.split) | {"take": take.document()}
@@ -110,7 +113,7 @@ class Desk:
     def _engrave(self, asked: dict[str, Any], progress: Progress) -> dict[str, Any]:
         """The notes come in the order of the numbers that the drawing gives them."""
         if asked.get("show") not in ("piano", "fingered"):
-            path = self.shelf.new_download("score.svg")[1]
+            path = self.uploads.new_download("score.svg")[1]
             result = self._write("tab", path, asked, progress)
             svg = path.read_text(encoding="utf-8")
             path.unlink()
@@ -148,7 +151,7 @@ class Desk:
         return _said(result) | {"voices": [asdict(voice) for voice in result.voices]}
 
     def _drawn(self, asked: dict[str, Any], outputs: list[Path]) -> hands2midi.Sketch:
-        folder = self.shelf.new_download("layers")[1]
+        folder = self.uploads.new_download("layers")[1]
         layers = layer_files(checked(asked.get("drawing", {}), "The sketch"), folder)
         notation = hands2midi.Notation(title="Sketch")
         return hands2midi.sketch(
@@ -160,7 +163,7 @@ class Desk:
         if suffix not in FORMATS.get(kind, ()):
             raise InputError("Choose one of the formats in the list.")
         name = "drawing" if kind == "sketch" else self.take.name
-        key, path = self.shelf.new_download(f"{name}-{kind}{suffix}")
+        key, path = self.uploads.new_download(f"{name}-{kind}{suffix}")
         result = (
             self._drawn(asked, [path])
             if kind == "sketch"

@@ -12,7 +12,7 @@ from hands2midi.live.session import Session
 from hands2midi.media.files import make_folder
 from hands2midi.midi.layouts import Layout
 from hands2midi.progress import Progress
-from hands2midi.studio.uploads import Shelf, plain_name
+from hands2midi.studio.uploads import Uploads, plain_name
 from hands2midi.studio.wording import for_the_page
 from hands2midi.workflows.record import TakeFiles, lined_up, preview, start
 
@@ -22,8 +22,8 @@ _PICTURE_PX = 960
 class Capture:
     """One recording at a time. Its files stay in the studio's folder."""
 
-    def __init__(self, shelf: Shelf) -> None:
-        self._shelf, self._lock = shelf, threading.Lock()
+    def __init__(self, uploads: Uploads) -> None:
+        self._uploads, self._lock = uploads, threading.Lock()
         self._running: tuple[Session, TakeFiles] | None = None
         self._said: list[str] = []
 
@@ -35,7 +35,7 @@ class Capture:
         with self._lock:
             if self._running:
                 raise InputError("A take is being recorded already. Stop that first.")
-            make_folder(folder := self._shelf.folder / "takes")
+            make_folder(folder := self._uploads.folder / "takes")
             files, self._said = TakeFiles.named(folder / name), []
             progress("Opening the camera", 0)
             self._running = start(files, camera, port, out_port, Layout(), self._said.append), files
@@ -46,10 +46,10 @@ class Capture:
         if (stopped := self.close()) is None:
             raise InputError("Nothing is being recorded.")
         session, files = stopped
-        midi = self._shelf.add(files.midi)
+        midi = self._uploads.add(files.midi)
         video, remarks, warnings = lined_up(files, session, progress)
         return {
-            "recording": video and self._shelf.add(video),
+            "recording": video and self._uploads.add(video),
             "midi": midi,
             "remarks": for_the_page([*remarks, f"The take is kept in {files.midi.parent}."]),
             "warnings": for_the_page(warnings),
@@ -73,7 +73,7 @@ class Capture:
             "now": session.now_s,
             "said": self._said[-50:],
             "told": len(self._said),
-            "advice": session.lookout.advice,
+            "advice": session.watcher.advice,
             "notes": session.guesser.strikes,
         }
 

@@ -17,7 +17,10 @@ from hands2midi.media.images import decoded, open_picture
 from hands2midi.media.text import read_json
 from hands2midi.studio.uploads import plain_name
 
-VERSION, HEIGHT, WIDEST = 1, 600, 16_000
+VERSION = 1
+# Of the canvas, in pixels.
+HEIGHT = 600
+WIDEST = 16_000
 _PNG = re.compile(r"data:image/png;base64,[A-Za-z0-9+/=]+")
 
 

@@ -20,14 +20,15 @@ from hands2midi.fingering.fretted.instruments import PRESETS
 from hands2midi.live.camera import list_cameras
 from hands2midi.live.ports import list_ports
 from hands2midi.media.text import write_json
-from hands2midi.studio.actions import FORMATS, Desk
+from hands2midi.studio.actions import FORMATS, Actions
 from hands2midi.studio.drawing import checked, imported, read_drawing
 from hands2midi.studio.jobs import Jobs
 from hands2midi.studio.take import Take
 from hands2midi.studio.uploads import MOST_UPLOAD_BYTES
 from hands2midi.vision.keyboard.geometry import MIDDLE_C
 
-_MOST_FORM_BYTES, _MOST_IMAGE_BYTES = 64 * 2**20, 256 * 2**20
+_MOST_FORM_BYTES = 64 * 2**20
+_MOST_IMAGE_BYTES = 256 * 2**20
 
 
 def _json(content: Any, status: int = 200) -> Response:
@@ -62,31 +63,31 @@ def _refused(request: Request, error: Exception) -> Response:
 
 
 class _Routes:
-    def __init__(self, desk: Desk, jobs: Jobs) -> None:
-        self._desk, self._shelf, self._jobs = desk, desk.shelf, jobs
-        self._drawing_file = desk.shelf.folder / "drawing.json"
+    def __init__(self, actions: Actions, jobs: Jobs) -> None:
+        self._actions, self._uploads, self._jobs = actions, actions.uploads, jobs
+        self._drawing_file = actions.uploads.folder / "drawing.json"
 
     def state(self, request: Request) -> Response:
-        take = self._desk.opened
+        take = self._actions.opened
         fixed = {
             "formats": FORMATS,
             "instruments": list(PRESETS),
-            "folder": str(self._shelf.folder),
+            "folder": str(self._uploads.folder),
         }
-        return _json(fixed | {"files": self._shelf.listing(), "take": take and take.document()})
+        return _json(fixed | {"files": self._uploads.listing(), "take": take and take.document()})
 
     async def upload(self, request: Request) -> Response:
-        await self._shelf.receive(
+        await self._uploads.receive(
             request.query_params.get("name", ""), _body(request, MOST_UPLOAD_BYTES)
         )
-        return _json(self._shelf.listing())
+        return _json(self._uploads.listing())
 
     def forget(self, request: Request) -> Response:
-        self._shelf.forget(request.path_params["id"])
-        return _json(self._shelf.listing())
+        self._uploads.forget(request.path_params["id"])
+        return _json(self._uploads.listing())
 
     async def start(self, request: Request) -> Response:
-        if (action := self._desk.actions.get(request.path_params["id"])) is None:
+        if (action := self._actions.by_name.get(request.path_params["id"])) is None:
             raise HTTPException(404)
         asked = await _form(request)
         return _json(asdict(self._jobs.start(lambda progress: action(asked, progress))))
@@ -99,13 +100,13 @@ class _Routes:
         return _json({name: getattr(job, name) for name in job.__slots__})
 
     def download(self, request: Request) -> Response:
-        path = self._shelf.downloads.get(request.path_params["id"])
+        path = self._uploads.downloads.get(request.path_params["id"])
         if path is None or not path.is_file():
             raise HTTPException(404)
         return FileResponse(path, filename=path.name, media_type="application/octet-stream")
 
     async def _about_the_take(self, request: Request) -> tuple[dict[str, Any], Take]:
-        asked, take = await _form(request), self._desk.take
+        asked, take = await _form(request), self._actions.take
         if asked.get("take") != take.id:
             raise InputError("Another take has been opened since. Load the page again.")
         return asked, take
@@ -127,7 +128,7 @@ class _Routes:
         return _json(take.document())
 
     def frame(self, request: Request) -> Response:
-        take, time_s = self._desk.take, request.path_params["time_s"]
+        take, time_s = self._actions.take, request.path_params["time_s"]
         if take.screen is None or not math.isfinite(time_s):
             raise HTTPException(404)
         view, pitch = (request.query_params.get(name, "") for name in ("view", "pitch"))
@@ -136,7 +137,7 @@ class _Routes:
         return Response(picture, media_type="image/jpeg")
 
     def sound(self, request: Request) -> Response:
-        if (sound := self._desk.take.sound) is None or request.path_params["part"] > 10**5:
+        if (sound := self._actions.take.sound) is None or request.path_params["part"] > 10**5:
             raise HTTPException(404)
         return Response(
             sound.samples(request.path_params["part"]), media_type="application/octet-stream"
@@ -147,10 +148,10 @@ class _Routes:
         return _json({"cameras": list_cameras(), "keyboards": keyboards, "outputs": outputs})
 
     def capture(self, request: Request) -> Response:
-        return _json(self._desk.capture.state())
+        return _json(self._actions.capture.state())
 
     def capture_picture(self, request: Request) -> Response:
-        picture = self._desk.capture.jpeg()
+        picture = self._actions.capture.jpeg()
         return Response(picture, 200 if picture else 204, media_type="image/jpeg")
 
     async def drawing(self, request: Request) -> Response:
@@ -161,7 +162,7 @@ class _Routes:
 
     async def ink(self, request: Request) -> Response:
         """Answer with a whole drawing for a drawing file, and with one stroke for an image."""
-        path = self._shelf.new_download(request.query_params.get("name", ""))[1]
+        path = self._uploads.new_download(request.query_params.get("name", ""))[1]
         path.write_bytes(b"".join([chunk async for chunk in _body(request, _MOST_IMAGE_BYTES)]))
         try:
             return _json(
@@ -171,9 +172,9 @@ class _Routes:
             path.unlink()
 
 
-def application(desk: Desk, jobs: Jobs, token: str) -> Starlette:
+def application(actions: Actions, jobs: Jobs, token: str) -> Starlette:
     """Everything lies under the token."""
-    own, page = _Routes(desk, jobs), resources.files(__package__) / "static"
+    own, page = _Routes(actions, jobs), resources.files(__package__) / "static"
     routes = [
         Route("/state", own.state),
         Route("/files", own.upload, methods=["POST"]),

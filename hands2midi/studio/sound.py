@@ -11,7 +11,8 @@ from hands2midi.media.audio import Recording
 from hands2midi.vision.sync.clock import Sync
 
 # static/recording.js counts on both.
-PART_S, RATE_HZ = 6, 32_000
+PART_S = 6
+RATE_HZ = 32_000
 
 
 @dataclass(frozen=True, slots=True)

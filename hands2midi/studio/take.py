@@ -22,10 +22,12 @@ from hands2midi.smoothing import runs
 from hands2midi.sources import Source, read_any
 from hands2midi.studio.screen import Screen
 from hands2midi.studio.sound import Sound
-from hands2midi.studio.uploads import Shelf, plain_name
+from hands2midi.studio.uploads import Uploads, plain_name
 
-# How far a correction can move its neighbours, and the notes that are read with them as context.
-_REACH_S, _CONTEXT = 12.0, 100
+# How far a correction can change the hands of its neighbours.
+_REACH_S = 12.0
+# The notes on either side that are read with them.
+_CONTEXT = 100
 
 
 def columns(notes: Notes) -> dict[str, list[Any]]:
@@ -57,7 +59,7 @@ class Take:
 
     def __init__(
         self,
-        shelf: Shelf,
+        uploads: Uploads,
         recording: Path | None,
         midi: Path | None,
         options: dict[str, Any],
@@ -65,7 +67,7 @@ class Take:
     ) -> None:
         self.recording, self.options = recording, options
         self.name = (midi or recording or Path()).stem
-        self.midi = midi or shelf.new_download(f"{self.name}.mid")[1]
+        self.midi = midi or uploads.new_download(f"{self.name}.mid")[1]
         played = Source.read(midi) if midi and holds_notes(midi) else None
         heard = [] if midi else [self.midi]
         self.split = hands2midi.split(
@@ -76,14 +78,14 @@ class Take:
         whole = self.performance.whole or self._played
         rounded = np.column_stack([whole.onset.round(3), whole.pitch])
         self.id = hashlib.sha256(rounded.tobytes()).hexdigest()[:12]
-        make_folder(folder := shelf.folder / "corrections")
+        make_folder(folder := uploads.folder / "corrections")
         saved = next(folder.glob(f"*-{self.id}.csv"), None)
         self.corrections_file = saved or folder / plain_name(f"{self.name[:30]}-{self.id}.csv")
         self._lock = threading.Lock()
         rows = read_notes_csv(saved) if saved else self._played[:0]
         self.notes, self._fixed = self.split.notes, corrected(self._played, None)
         self._follow(corrected(self._played, rows[on_notes(self._played, rows)]))
-        make_folder(folder := shelf.folder / "edits")
+        make_folder(folder := uploads.folder / "edits")
         saved = next(folder.glob(f"*-{self.id}.json"), None)
         self.edits_file = saved or folder / self.corrections_file.with_suffix(".json").name
         self.edits = read_entries(saved) if saved else []

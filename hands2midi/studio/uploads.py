@@ -39,15 +39,15 @@ def _delete(folder: Path) -> None:
         (folder / _FORGOTTEN).touch()
 
 
-class Shelf:
+class Uploads:
     """The opened files, the uploads that are kept in `folder`, and this run's downloads."""
 
     def __init__(self, folder: Path, opened: Iterable[Path]) -> None:
-        self.folder, self._uploads = folder, folder / "uploads"
-        make_folder(self._uploads)
-        for mark in list(self._uploads.glob(f"*/{_FORGOTTEN}")):
+        self.folder, self._kept_in = folder, folder / "uploads"
+        make_folder(self._kept_in)
+        for mark in list(self._kept_in.glob(f"*/{_FORGOTTEN}")):
             _delete(mark.parent)
-        kept = [p for p in self._uploads.glob("*/[!.]*") if not p.with_name(_FORGOTTEN).exists()]
+        kept = [p for p in self._kept_in.glob("*/[!.]*") if not p.with_name(_FORGOTTEN).exists()]
         earlier = sorted(kept, key=lambda path: path.stat().st_mtime)
         self._inputs = {secrets.token_hex(6): path for path in earlier if path.stat().st_size}
         for path in sorted(folder.glob("takes/*.m[ip][d4]"), key=lambda path: path.stat().st_mtime):
@@ -68,7 +68,7 @@ class Shelf:
                 "id": key,
                 "name": path.name,
                 "notes": holds_notes(path),
-                "uploaded": self._uploads in path.parents or path.parent == self.folder / "takes",
+                "uploaded": self._kept_in in path.parents or path.parent == self.folder / "takes",
             }
             for key, path in self._inputs.items()
             if path.exists()
@@ -86,7 +86,7 @@ class Shelf:
 
     async def receive(self, name: str, chunks: AsyncIterator[bytes]) -> None:
         """Keep an upload, whole or not at all."""
-        path = self._uploads / (key := secrets.token_hex(6)) / plain_name(name)
+        path = self._kept_in / (key := secrets.token_hex(6)) / plain_name(name)
         make_folder(path.parent)
         try:
             with replacing(path) as draft, draft.open("wb") as file:
@@ -100,7 +100,7 @@ class Shelf:
 
     def forget(self, key: str) -> None:
         """Delete an upload. A file that was opened where it lies is only closed."""
-        if self._uploads in self.path(key).parents:
+        if self._kept_in in self.path(key).parents:
             _delete(self.path(key).parent)
         del self._inputs[key]
 

@@ -14,7 +14,10 @@ from hands2midi.windows import calibration_edits as edits
 from hands2midi.windows.history import UNSAVED, History
 
 CORNERS = ("low back corner", "high back corner", "high front corner", "low front corner")
-BLACK, WHITE, HANDS, EDGE = "black-key depth", "white-key depth", "hand area", "key edge"
+BLACK = "black-key depth"
+WHITE = "white-key depth"
+HANDS = "hand area"
+EDGE = "key edge"
 HELP = (
     "Drag a dot or a key edge, or pick and move with the arrows:  1-4 corner   B black depth   "
     "W white depth   H hand area   , . key edge   F fine/coarse",

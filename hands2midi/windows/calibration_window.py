@@ -27,8 +27,14 @@ from hands2midi.windows.layout import HIGHLIGHT, WIDTH, Pane
 from hands2midi.workflows.calibrate import calibrate
 
 TITLE = "hands2midi calibrate"
-PICTURE, RECTIFIED, TIMELINE = Pane(0, 440), Pane(444, 134), Pane(580, 16)
-_REACH_PX, _LENS_PX, _MAGNIFICATION = 14, 150, 4
+PICTURE = Pane(0, 440)
+RECTIFIED = Pane(444, 134)
+TIMELINE = Pane(580, 16)
+# How near the pointer must be to take a handle.
+_REACH_PX = 14
+# The size of the magnifying glass.
+_LENS_PX = 150
+_MAGNIFICATION = 4
 _SCRUB_STEPS = 50
 
 

@@ -10,7 +10,8 @@ from hands2midi.arrays import Floats, Image
 from hands2midi.vision.painting import Colour
 
 # With its title bar, this fits a laptop screen of 1366 by 768.
-WIDTH, HEIGHT = 1200, 680
+WIDTH = 1200
+HEIGHT = 680
 BACKGROUND: Colour = (28, 28, 32)
 HIGHLIGHT: Colour = (255, 220, 0)
 _TEXT: Colour = (230, 230, 230)

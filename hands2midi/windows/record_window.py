@@ -12,7 +12,13 @@ from hands2midi.windows.display import is_open
 from hands2midi.workflows.record import preview
 
 TITLE = "hands2midi record"
-_WIDTH, _LINE_PX, _LINES, _LETTERS = 960, 26, 5, 95
+# In pixels.
+_WIDTH = 960
+_LINE_PX = 26
+# The lines of text under the picture.
+_LINES = 5
+# As many as fit a line.
+_LETTERS = 95
 _ESCAPE = 27
 
 
@@ -25,7 +31,7 @@ def show_recording(session: Session, stop: threading.Event) -> None:
         state = "Ready: recording. Q stops." if session.ready.is_set() else "Aim the camera."
         said = [
             line
-            for text in (state, *session.lookout.advice)
+            for text in (state, *session.watcher.advice)
             for line in textwrap.wrap(text, _LETTERS)
         ]
         for number, line in enumerate(said[:_LINES], start=1):

@@ -14,7 +14,8 @@ from hands2midi.windows.sync_editor import HELP, SyncEditor
 from hands2midi.workflows.sync import LineUp
 
 TITLE = "hands2midi sync"
-PICTURE, TIMELINE = Pane(0, 578), Pane(580, 16)
+PICTURE = Pane(0, 578)
+TIMELINE = Pane(580, 16)
 
 
 def edit_sync(take: LineUp) -> Sync | None:

@@ -28,11 +28,14 @@ from hands2midi.sources import NotesSource, Side, Source
 from hands2midi.workflows.finger import fingered
 from hands2midi.workflows.tab.arranging import arranged, repertoire_of, reported, transposed
 
-_FPS, _GIF_FPS = 30, 20
+_FPS = 30
+_GIF_FPS = 20
 # OpenCV paints outside Python's lock; more threads than this only wait for it.
 _PAINTERS = 2
-# Time to see the first note coming, and to hear the last one die.
-_LEAD_S, _TAIL_S = 1.0, 0.7
+# Time to see the first note coming.
+_LEAD_S = 1.0
+# Time to hear the last note die.
+_TAIL_S = 0.7
 
 
 class Lesson(Protocol):

@@ -115,7 +115,7 @@ def suggested(score: Played, source: Source, notation: Notation) -> Marked:
 
 
 @dataclass(frozen=True, slots=True)
-class Onto:
+class FollowedScore:
     """The score of a performance, and the printed heads of each played note."""
 
     path: Path

@@ -129,7 +129,7 @@ def preview(session: Session, *, longest: int) -> Image:
     """The newest picture, with the keys that were just struck in their hands' colours."""
     guesser, since_s = session.guesser, session.now_s - _LIT_S
     lit = [(s.pitch + guesser.shift, s.hand) for s in guesser.strikes if s.time_s > since_s]
-    return viewfinder(session.frame.rgb(longest=longest), session.lookout.calibration, lit)
+    return viewfinder(session.frame.rgb(longest=longest), session.watcher.calibration, lit)
 
 
 def finish(

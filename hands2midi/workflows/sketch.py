@@ -32,8 +32,12 @@ from hands2midi.results import Result, counted
 from hands2midi.workflows.score.drafting import titled
 
 SKETCH_SUFFIXES = (".txt", *MIDI_SUFFIXES, *PAGE_SUFFIXES, ".wav", ".png", ".csv")
-# Each layer in work takes about eight bytes for a pixel.
-_AT_ONCE, _SVG_PX, _MOST_MARKS = 2, 1200, 200_000
+# Layers in work at one time. Each takes about eight bytes for a pixel.
+_AT_ONCE = 2
+# The size at which an SVG is drawn.
+_SVG_PX = 1200
+# More mean a photograph or a texture.
+_MOST_MARKS = 200_000
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -11,7 +11,7 @@ from hands2midi.arrays import Floats
 from hands2midi.errors import InputError
 from hands2midi.listening.beats import beats_s, felt_strums
 from hands2midi.listening.onsets import onsets
-from hands2midi.listening.wrist import LIVE_S, Strokes, cycle_hz_now, strokes
+from hands2midi.listening.wrist import LIVE_S, ArmSwings, cycle_hz_now, strokes
 from hands2midi.media.audio import Recording
 from hands2midi.media.files import Outputs, PathLike, output_paths, write_all
 from hands2midi.media.motion import MOTION_SUFFIXES, in_metres, read_motion, samples
@@ -21,9 +21,14 @@ from hands2midi.results import Result
 from hands2midi.smoothing import runs
 
 VERSION = 1
-# Further from the target than this is rushing or dragging; a cycle this much longer is a pause.
-TOLERANCE, _PAUSE = 0.03, 1.7
-_STEADY, _LIVE_EVERY_S = 0.06, 0.5
+# Further from the target than this share is rushing or dragging.
+TOLERANCE = 0.03
+# A cycle this many times the usual one is a pause.
+_PAUSE = 1.7
+# Cycles that vary by more than this share keep no one tempo.
+_STEADY = 0.06
+# How often a live tempo is reported.
+_LIVE_EVERY_S = 0.5
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -123,7 +128,7 @@ def _bpm_per_hz(strums_per_beat: float, target_bpm: float | None) -> float:
     return 120 / strums_per_beat
 
 
-def arm_strokes(path: Path) -> Strokes:
+def arm_strokes(path: Path) -> ArmSwings:
     """Read an accelerometer export that must hold strumming."""
     if (found := strokes(*read_motion(path))) is None:
         raise InputError(f"{path}: no strumming found. Wear the sensor on the strumming arm.")

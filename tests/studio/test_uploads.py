@@ -55,7 +55,7 @@ def test_an_upload_that_is_in_use_is_deleted_at_the_next_start(tmp_path, monkeyp
     def in_use(*_, **__):
         raise PermissionError
 
-    files = uploads.Shelf(tmp_path, [])
+    files = uploads.Uploads(tmp_path, [])
     asyncio.run(files.receive("take.mp4", chunks()))
     (upload,) = files.listing()
     with monkeypatch.context() as windows:
@@ -65,7 +65,7 @@ def test_an_upload_that_is_in_use_is_deleted_at_the_next_start(tmp_path, monkeyp
     assert files.listing() == []
     assert list(tmp_path.rglob("take.mp4"))
 
-    again = uploads.Shelf(tmp_path, [])
+    again = uploads.Uploads(tmp_path, [])
     again.close()
 
     assert again.listing() == []

@@ -9,7 +9,10 @@ from hands2midi.rhythm.meter import WHOLE
 
 LETTERS = "abcdefghiklmnop"
 _FLAGS = {WHOLE // 2**n: flag for n, flag in enumerate("Ww012345")}
-_ON_THE_STAFF, _PER_SYSTEM = 6, 26
+# Courses that have a line; lower ones are written under the staff.
+_ON_THE_STAFF = 6
+# Chords that fit a line. The format leaves breaking to the writer.
+_PER_SYSTEM = 26
 # TAB would take these for commands.
 _HARMLESS = str.maketrans("{}/\\%^$~#&_", "()--   -   ")
 

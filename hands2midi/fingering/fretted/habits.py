@@ -44,7 +44,10 @@ _LOW, _HIGH = np.triu_indices(4, 1)
 _MAJOR = np.array([1.0, 0, 0.8, 0, 1, 0.5, 0, 1, 0, 1, 0, 0.5])
 # Seconds from a note's end to the next strike: a recorded note stops when its string is struck.
 _RELEASES_S = np.array([-0.012, 0.004, 0.02, 0.06, 0.2])
-_NEAR_S, _KEY_S = 4.0, 20.0
+# The stretch over which a passage's texture is judged.
+_NEAR_S = 4.0
+# The longer stretch over which its key is.
+_KEY_S = 20.0
 
 
 def rows_of(name: str) -> slice:

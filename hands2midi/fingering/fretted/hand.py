@@ -12,7 +12,11 @@ import numpy as np
 from hands2midi.arrays import Floats, Ints
 from hands2midi.fingering.profile import USUAL_SPAN_MM, Hand
 
-KNUCKLE_RANGE, MIDDLE_RANGE, LAST_JOINT_SHARE = (-30.0, 90.0), (0.0, 120.0), 2 / 3
+# How far each joint bends, in degrees.
+KNUCKLE_RANGE = (-30.0, 90.0)
+MIDDLE_RANGE = (0.0, 120.0)
+# A tendon ties the last joint to the middle one, which it follows by this share.
+LAST_JOINT_SHARE = 2 / 3
 # How far each finger leans toward the nut and toward the bridge; bent fingers also converge.
 SPREAD_RANGES = np.array([[-36.0, 34], [-22, 22], [-24, 22], [-36, 42]], np.float32)
 _BONES = np.array([0.47, 0.29, 0.24])
@@ -20,7 +24,9 @@ _BONES = np.array([0.47, 0.29, 0.24])
 _KNUCKLES_MM = np.array([[0, 0], [22, -3], [42, 0], [61, 7]], np.float32)
 # The palm rises beside the neck at this angle to the board.
 _PALM = 72.0
-_EASY_KNUCKLE, _EASY_MIDDLE = 18.0, 70.0
+# The bends of a relaxed finger, in degrees.
+_EASY_KNUCKLE = 18.0
+_EASY_MIDDLE = 70.0
 _EASY_SPREAD = np.array([-8, 0, 4, 12], np.float32)
 _TIP_WIDTH_MM = 9.0
 
@@ -33,7 +39,10 @@ def _chain(middle_deg: Floats) -> Floats:
 
 # As the middle joint opens, the tip gets further from the knuckle and nearer the first bone's line.
 _OPENING = np.linspace(MIDDLE_RANGE[1], MIDDLE_RANGE[0], 61)
-_REACH, _BOW = abs(_chain(_OPENING)[:, -1]), -np.degrees(np.angle(_chain(_OPENING)[:, -1]))
+# For each bend of the middle joint, the tip's distance from the knuckle.
+_REACH = abs(_chain(_OPENING)[:, -1])
+# For each bend, the angle between that line and the first bone.
+_BOW = -np.degrees(np.angle(_chain(_OPENING)[:, -1]))
 
 
 class Angles(NamedTuple):

@@ -8,7 +8,9 @@ from numpy.typing import ArrayLike
 from hands2midi.arrays import Floats
 from hands2midi.errors import InputError
 
-MOST_STRINGS, MOST_FRETS = 14, 36
+# As on a theorbo.
+MOST_STRINGS = 14
+MOST_FRETS = 36
 # Strings lie about this much further apart at the bridge than at the nut.
 _FAN = 0.5
 

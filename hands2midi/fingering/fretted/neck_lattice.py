@@ -12,8 +12,10 @@ from hands2midi.fingering.fretted.states import TAP, States
 from hands2midi.notes import Notes
 
 _TAPPING = 1.0
-# A guitarist's habits tell much of what is awkward. On other necks, strain must tell more.
-_STRAIN_ON_GUITARS, _STRAIN_ELSEWHERE = 0.7, 2.2
+# The weight of strain where a guitarist's habits already tell much of what is awkward.
+_STRAIN_ON_GUITARS = 0.7
+# On other necks, strain must tell more.
+_STRAIN_ELSEWHERE = 2.2
 
 
 class FretLattice:

@@ -6,9 +6,14 @@ import numpy as np
 
 from hands2midi.arrays import Floats
 
-# In semitones. A string cannot be pushed down, or much more than a minor third up.
-_SLIGHT, _WOBBLE, _FURTHEST_BEND = 0.45, 0.12, 3.4
-_FASTEST_VIBRATO_HZ, _SLOWEST_VIBRATO_HZ = 14, 2.5
+# In semitones: a smaller change of pitch is no bend or slide.
+_SLIGHT = 0.45
+# In semitones: a smaller one is not even vibrato.
+_WOBBLE = 0.12
+# A string cannot be pushed much more than a minor third up.
+_FURTHEST_BEND = 3.4
+_FASTEST_VIBRATO_HZ = 14
+_SLOWEST_VIBRATO_HZ = 2.5
 
 
 class Ornament(NamedTuple):

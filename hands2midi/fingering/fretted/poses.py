@@ -14,8 +14,14 @@ from hands2midi.fingering.fretted.instruments import MOST_FRETS, MOST_STRINGS, N
 
 # A string sounds clean if the finger is within this part of the way back to the fret before.
 _BEHIND_WIRE = (0.1, 0.72)
-# The wrists that are tried: every few millimetres along the neck, and in these attitudes.
-_STEP_MM, _FIRST_MM, _BEHIND, _WINDOW = 8, -128, 12, 18
+# A wrist is tried at these steps along the neck.
+_STEP_MM = 8
+# The first such place, behind the nut.
+_FIRST_MM = -128
+# How many steps behind its fret a finger's search begins.
+_BEHIND = 12
+# How many steps it covers.
+_WINDOW = 18
 _ATTITUDES = np.array(list(product((-14, -27, -41), (-12, 6), (-12, 2, 18, 36))), np.float32)
 _TURN_STRAIN = ((_ATTITUDES[:, 2] - 6) / 45) ** 2
 # Fingers can slant, so one that is further across leaves the next this much room along the neck.

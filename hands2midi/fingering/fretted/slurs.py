@@ -5,10 +5,16 @@ import numpy as np
 from hands2midi.fingering.grips import chord_numbers
 from hands2midi.notes import Notes
 
-HAMMER_ON, PULL_OFF = "hammer-on", "pull-off"
-# After this long, a string has too little left in it. A pluck stops it for longer than the gap.
-_LONGEST_S, _GAP_S = 0.35, 0.02
-_WIDEST_FRETS, _SOFTER = 5, 0.85
+HAMMER_ON = "hammer-on"
+PULL_OFF = "pull-off"
+# After this long, a string has too little left in it for a slur.
+_LONGEST_S = 0.35
+# A pluck stops the string for longer than this.
+_GAP_S = 0.02
+# What one hand spans without moving.
+_WIDEST_FRETS = 5
+# A slurred note has at most this share of the velocity of the one before.
+_SOFTER = 0.85
 
 
 def slurs(notes: Notes) -> dict[int, str]:

@@ -10,8 +10,16 @@ from hands2midi.arrays import Ints
 from hands2midi.fingering.fretted.poses import Poser
 
 _HIGHEST_FRET = 12
-# Prices: each fret up the neck, each string left out, each finger, and another tone in the bass.
-_FRET, _SILENT, _FINGER, _INVERTED, _NO_FIFTH = 0.45, 0.9, 0.3, 4.0, 1.2
+# The prices of a chord shape. This one is for each fret up the neck.
+_FRET = 0.45
+# For each string that is left out.
+_SILENT = 0.9
+# For each finger that is used.
+_FINGER = 0.3
+# For a bass that is not the root.
+_INVERTED = 4.0
+# For a shape without the fifth.
+_NO_FIFTH = 1.2
 # By finger, for each further string under it: only the index lies flat with ease.
 _FLAT_FINGER = np.array([0, 1.3, 0.8, 1.3])
 # What every guitarist learns, from the lowest string: open chords, and the shapes that are barred.
@@ -21,7 +29,9 @@ _OPEN = (
 )
 _BARRED = "022100 022000 020100 020000 x02220 x02210 x02020 x02010 x02120"
 _GUITAR_STEPS = [-5, -4, -5, -5, -5]
-_KNOWN_OPEN, _KNOWN_BARRED = -6.0, -4.0
+# Shapes that every guitarist knows are preferred, open ones most.
+_KNOWN_OPEN = -6.0
+_KNOWN_BARRED = -4.0
 
 
 @cache

@@ -26,7 +26,10 @@ from hands2midi.notes import LEFT, RIGHT, Notes
 # Per semitone by which two fingers that are down together exceed their reach.
 _OVERSTRETCH = 4.0
 _WIDE_THUMB = 2.0
-_LIKELIEST, _LIMITS_BESIDE_CHANCES = 20.0, 6.0
+# The price of a finger that the first pass gave no chance.
+_LIKELIEST = 20.0
+# The weight of the hand's limits beside that price.
+_LIMITS_BESIDE_CHANCES = 6.0
 # Of a new piece, the learned prices are surer than they should be.
 _TRUST = 0.75
 # The mirror of the keyboard that stands on a D.

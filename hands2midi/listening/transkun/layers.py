@@ -13,9 +13,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 from hands2midi.arrays import Floats
 
 Tensors: TypeAlias = Mapping[str, Floats]
-_HEADS, _GROUPS = 8, 4
-# How many positions are multiplied at once, and how many numbers pass a non-linearity at once.
-POSITIONS_AT_ONCE, _NUMBERS_AT_ONCE = 1200, 2**15
+# As in the published checkpoint.
+_HEADS = 8
+_GROUPS = 4
+# How many positions are multiplied at once, which bounds the memory.
+POSITIONS_AT_ONCE = 1200
+# How many numbers pass a non-linearity at once, so that they stay in the cache.
+_NUMBERS_AT_ONCE = 2**15
 
 
 def gelu(values: Floats) -> Floats:

@@ -16,16 +16,24 @@ from hands2midi.listening.transkun.layers import (
     gelu,
 )
 
-RATE_HZ, HOP = 44_100, 1024
+RATE_HZ = 44_100
+HOP = 1024
 # The network was trained on this one length, and misses notes in a shorter window.
-SAMPLES, FRAMES = 16 * RATE_HZ, 691
+SAMPLES = 16 * RATE_HZ
+FRAMES = 691
 # What the network follows: two pedals, by their controllers' numbers negated, and the keys.
-SUSTAIN, SOFT = -64, -67
+SUSTAIN = -64
+SOFT = -67
 TRACKS = np.array([SUSTAIN, SOFT, *range(21, 109)])
 _FLOOR = 1e-5
-# The convolutions leave one step for eight frames, and these many steps and bands.
-_FRAMES_PER_STEP, _STEPS, _BANDS = 8, 88, 58
-_LAYERS, _FRAMES_AT_ONCE = 6, 32
+# The convolutions leave one step for this many frames.
+_FRAMES_PER_STEP = 8
+# The size of the grid that they leave.
+_STEPS = 88
+_BANDS = 58
+_LAYERS = 6
+# Bounds the memory of the spectrogram.
+_FRAMES_AT_ONCE = 32
 
 
 class Details(NamedTuple):

@@ -32,9 +32,13 @@ _STRIDE_S = SAMPLES / RATE_HZ - 2 * _MARGIN_S
 _LEAD_S = 0.5
 # Two windows may time one strike this differently.
 _SAME_STRIKE_S = 0.05
-_FAINTEST, _SHORTEST_S = 0.02, 0.01
-# A worker needs about 200 MB, and more than that if it scored all tracks at once.
-_MOST_WORKERS, _TRACKS_AT_ONCE = 3, 15
+# Notes with less chance are not kept even for a picture to confirm.
+_FAINTEST = 0.02
+_SHORTEST_S = 0.01
+# A worker needs about 200 MB.
+_MOST_WORKERS = 3
+# It would need more if it scored all tracks at once.
+_TRACKS_AT_ONCE = 15
 
 
 @dataclass(slots=True)

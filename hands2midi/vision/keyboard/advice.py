@@ -8,8 +8,10 @@ from hands2midi.vision.keyboard.calibration import Calibration
 from hands2midi.vision.keyboard.geometry import KEY_DEPTH
 from hands2midi.vision.keyboard.probe import PatternProbe
 
-# Below these, key dips and fingers get lost.
-_FEWEST_PX_PER_KEY, _DIMMEST_WHITE = 8.0, 90.0
+# With less, the keys' dips and the fingers get lost.
+_FEWEST_PX_PER_KEY = 8.0
+# Darker white keys leave too few greys for a dip to show.
+_DIMMEST_WHITE = 90.0
 # A wrist sits about this many key widths in front of the keys.
 _WRIST_ROOM = 3.5
 _EDGES = ("right", "bottom", "left", "top")

@@ -19,8 +19,12 @@ from hands2midi.vision.keyboard.side_view import find_from_the_side
 WORKING_PX = 1280
 _SEEDS_TRIED = 12
 _FEWEST_BLACK_KEYS = 7
-# Where the ends differ this much in size, the black keys may hide the rest, or mislead the fit.
-_NEARLY_ALL, _STEEP, _STEEPEST = 50, 1.25, 2.5
+# In white keys: a fit this wide has missed next to none.
+_NEARLY_ALL = 50
+# Where the ends differ this much in size, the black keys may hide the rest of the keyboard.
+_STEEP = 1.25
+# Where they differ this much, the black keys mislead a fit from above.
+_STEEPEST = 2.5
 # A key is six times as long as wide. Seen from 20 degrees above, a third or three times that.
 _KEY_LENGTHS = (1.6, 40)
 # Keys that look longer than this are seen from an end, even if the fit shows no perspective.

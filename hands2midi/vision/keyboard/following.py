@@ -17,7 +17,8 @@ from hands2midi.vision.keyboard.projection_fit import refit
 # What a clear picture scores with two hands on the keys.
 _USUAL_MATCH = 0.7
 # Searches that find nothing better, as under a title card, come ever more rarely.
-_FIRST_WAIT_S, _LONGEST_WAIT_S = 0.25, 30.0
+_FIRST_WAIT_S = 0.25
+_LONGEST_WAIT_S = 30.0
 
 
 class Follower:

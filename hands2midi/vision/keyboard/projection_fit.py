@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from hands2midi.arrays import Floats
 from hands2midi.vision.keyboard.projection import Projection
 
-X, Y = 0, 1
+X = 0
+Y = 1
 # The largest correction expected of each parameter: the homography's eight, then the lens.
 _PRIOR = np.array([1, 1, 2, 0.1, 1, 2, 0.02, 0.15, 0.03])
 

@@ -23,8 +23,10 @@ PER_KEY = 8
 _ROW = 0.2
 _YS = np.arange(-0.7, KEY_DEPTH + 0.7, _ROW)
 APRON = (_YS > 4.7) & (_YS < 5.8)
-# Brightness as a share of the white keys'.
-_BLACK, _SLIT = 0.1, 0.3
+# A black key's brightness, as a share of the white keys'.
+_BLACK = 0.1
+# How much darker the gap between two white keys is.
+_SLIT = 0.3
 # The largest step expected of the homography's eight, the flank, its growth, and the tips.
 _STEP = np.array([0.2, 0.2, 0.5, 0.05, 0.2, 0.5, 0.005, 0.02, 0.15, 0.005, 0.1])
 _TIP_Y = BLACK_DEPTH * KEY_DEPTH

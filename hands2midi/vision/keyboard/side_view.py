@@ -15,15 +15,24 @@ from hands2midi.vision.keyboard.projection import Projection
 from hands2midi.vision.keyboard.scan_lines import Runs, along_line
 from hands2midi.vision.keyboard.side_fit import PER_KEY, SideView
 
-# In white keys: the middle of the first pair of black keys, and from one group to the next.
-_PAIR_X, _GROUPS_APART = 1.5, 3.5
+# In white keys: the middle of the first pair of black keys.
+_PAIR_X = 1.5
+# In white keys: from one group of black keys to the next.
+_GROUPS_APART = 3.5
 _ALTERNATING = np.array([-1, 1, -1, 1]) / 2
-_SEEDS_TRIED, _SEEDS_GROWN = 8, 4
-_USUAL_FLANK, _USUAL_GROWTH = 0.7, 0.02
+# Fitting is slow, so only the best few starts are tried, and fewer are followed to the end.
+_SEEDS_TRIED = 8
+_SEEDS_GROWN = 4
+# The first guess, in white keys, at how much a black key's side hides.
+_USUAL_FLANK = 0.7
+# The first guess at how much more it hides with each key further away.
+_USUAL_GROWTH = 0.02
 # With less of the black keys' sides in view, the search from above is the more exact.
 _LEAST_FLANK = 0.4
 _ALIKE = 0.55
-_FEWEST_KEYS, _MOST_KEYS = 18, 56
+# In white keys: a narrower or a wider fit is no piano.
+_FEWEST_KEYS = 18
+_MOST_KEYS = 56
 # So many well-matched keys are the whole keyboard, or all that is in view.
 _ENOUGH = 38
 # Two hands hide about this many groups.

@@ -14,7 +14,7 @@ from hands2midi.vision.keyboard.calibration import Calibration
 from hands2midi.vision.sync import verdict
 from hands2midi.vision.sync.clock import Break, Sync
 from hands2midi.vision.sync.correlation import Fit, judge, refine, total_support
-from hands2midi.vision.sync.cues import EXCERPT_S, Cues, Strokes
+from hands2midi.vision.sync.cues import EXCERPT_S, Cues, KeyMoves
 from hands2midi.vision.sync.excerpts import Excerpts
 from hands2midi.vision.sync.locating import Reading, locate
 from hands2midi.vision.sync.picture import KeyWatcher
@@ -83,8 +83,8 @@ def matches(video: Video, candidates: list[Notes], calibration: Calibration) -> 
     found: list[Match | None] = [None] * len(candidates)
     for excerpts, shifts in tries:
         for index, notes in enumerate(candidates):
-            strokes = Strokes.of(notes, releases=excerpts is picture)
-            reading = locate(excerpts, strokes, [shifts], first=9, mirrors=excerpts is picture)
+            moves = KeyMoves.of(notes, releases=excerpts is picture)
+            reading = locate(excerpts, moves, [shifts], first=9, mirrors=excerpts is picture)
             if reading and reading.believable:
                 video_s = reading.sync("picture").to_video(notes.onset)
                 shown_s = notes.onset[(video_s >= 0) & (video_s <= video.duration_s)]
@@ -99,8 +99,8 @@ def _from_sound(video: Video, notes: Notes, whole: bool, progress: Progress) -> 
     sound = Excerpts(Listener(video).cues, video.duration_s, lambda s: progress("Listening", s))
     if whole:
         sound.read_all()
-    strokes = Strokes.of(notes, releases=False)
-    reading = locate(sound, strokes, [(0, -12, 12), range(-12, 13)], first=9, mirrors=False)
+    moves = KeyMoves.of(notes, releases=False)
+    reading = locate(sound, moves, [(0, -12, 12), range(-12, 13)], first=9, mirrors=False)
     if reading is None or not reading.believable:
         return None
     # What is heard says nothing about which keys move.
@@ -117,15 +117,15 @@ def _from_picture(
 ) -> Reading:
     """Go by the keys' dips or, in the dark, by the fingers."""
     cheap = int(_CHEAP_PIXELS / (EXCERPT_S * video.fps * video.size[0] * video.size[1]))
-    strokes = Strokes.of(notes, releases=True)
-    reading = locate(picture, strokes, shifts, first=max(3, cheap), mirrors=True)
+    moves = KeyMoves.of(notes, releases=True)
+    reading = locate(picture, moves, shifts, first=max(3, cheap), mirrors=True)
     if reading and reading.believable:
         return reading
     if dim := watcher.dim:
         fingers = Excerpts(watcher.finger_cues, video.duration_s, lambda _: None)
-        rough = locate(fingers, Strokes.of(notes, releases=False), shifts, first=9, mirrors=True)
+        rough = locate(fingers, KeyMoves.of(notes, releases=False), shifts, first=9, mirrors=True)
         if rough and rough.believable:
-            return _sharpened(rough, picture.read([]), strokes)
+            return _sharpened(rough, picture.read([]), moves)
         # Two cues that are each too weak do not point to the same moment by chance.
         if rough and reading and min(rough.fit.score, reading.fit.score) >= verdict.PLAUSIBLE - 0.5:
             same_keys = (rough.fit.shift, rough.reverse) == (reading.fit.shift, reading.reverse)
@@ -137,10 +137,10 @@ def _from_picture(
     raise SyncError(f"{video.name} {reason}")
 
 
-def _sharpened(rough: Reading, cues: list[Cues], strokes: Strokes) -> Reading:
+def _sharpened(rough: Reading, cues: list[Cues], moves: KeyMoves) -> Reading:
     """Dips that are too faint to find the notes may still tell their exact time."""
     cues, fit = [c.reversed() for c in cues] if rough.reverse else cues, rough.fit
-    sharp = refine(cues, strokes, fit.offset_s, fit.rate, fit.shift)
+    sharp = refine(cues, moves, fit.offset_s, fit.rate, fit.shift)
     if rough.breaks or sharp.score < 3:
         return rough
     return replace(rough, fit=replace(fit, offset_s=sharp.offset_s, rate=sharp.rate))
@@ -151,7 +151,7 @@ def _match_keys(
 ) -> tuple[Sync, bool]:
     """With the times known, find which keys move with the notes, and how late."""
     seen = replace(sync, transpose=0, picture_lag_s=0).seen(notes[sync.filmed(notes.onset)])
-    strokes = Strokes.of(seen, releases=True)
+    moves = KeyMoves.of(seen, releases=True)
     lags_s = np.arange(-_MAX_LAG_S, _MAX_LAG_S + 0.005, 0.01)
     shifts = sorted({*shifts, *(_OCTAVES if len(shifts) > len(_OCTAVES) else ())})
     for parts in (2, 8):
@@ -160,36 +160,36 @@ def _match_keys(
         views = (cues, [c.reversed() for c in cues])
         scores = np.array(
             [
-                [total_support(view, strokes, lags_s, 1 + 0 * lags_s, s).score for s in shifts]
+                [total_support(view, moves, lags_s, 1 + 0 * lags_s, s).score for s in shifts]
                 for view in views
             ]
         )
         scores -= [[[verdict.oddness(s, flip)] for s in shifts] for flip in (False, True)]
         reverse, shift, lag = np.unravel_index(scores.argmax(), scores.shape)
-        fit = judge(views[reverse], strokes, lags_s[lag], 1.0, shifts[shift])
+        fit = judge(views[reverse], moves, lags_s[lag], 1.0, shifts[shift])
         if fit.score >= (verdict.CLEAR if parts == 2 else verdict.PLAUSIBLE):
             lag_s = float(lags_s[lag]) if sync.method == "sound" else sync.picture_lag_s
             sync = replace(sync, transpose=fit.shift, picture_lag_s=lag_s)
             if transpose is None:
-                sync = _with_octave_button(picture, strokes, fit, sync, notes, bool(reverse))
+                sync = _with_octave_button(picture, moves, fit, sync, notes, bool(reverse))
             return sync, bool(reverse)
     doubt = "no keys were seen to move at these times, so the sync or the octave may be wrong"
     return replace(sync, transpose=transpose or 0, doubts=(*sync.doubts, doubt)), False
 
 
 def _with_octave_button(
-    picture: Excerpts, strokes: Strokes, fit: Fit, sync: Sync, notes: Notes, reverse: bool
+    picture: Excerpts, moves: KeyMoves, fit: Fit, sync: Sync, notes: Notes, reverse: bool
 ) -> Sync:
-    """Add the breaks at which other keys begin to move; `strokes` are in video seconds."""
+    """Add the breaks at which other keys begin to move; `moves` are in video seconds."""
 
     def facing(cues: list[Cues]) -> list[Cues]:
         return [excerpt.reversed() for excerpt in cues] if reverse else cues
 
     cues = facing(picture.read([]))
-    lines = [judge(cues, strokes, fit.offset_s, 1.0, fit.shift + by) for by in (-24, -12, 12, 24)]
+    lines = [judge(cues, moves, fit.offset_s, 1.0, fit.shift + by) for by in (-24, -12, 12, 24)]
     if not any(((line.scores > 3) & (line.scores > fit.scores)).any() for line in lines):
         return sync
-    if (whole := pieced_together(facing(picture.read_all()), strokes, [fit, *lines])) is None:
+    if (whole := pieced_together(facing(picture.read_all()), moves, [fit, *lines])) is None:
         return sync
     onsets_s = np.sort(notes.onset)
     after = np.searchsorted(sync.to_video(onsets_s), [each.midi_s for each in whole.breaks])

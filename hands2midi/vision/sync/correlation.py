@@ -7,7 +7,7 @@ import numpy as np
 
 from hands2midi.arrays import Floats
 from hands2midi.vision.sync.clock import MAX_DRIFT
-from hands2midi.vision.sync.cues import CUES_HZ, EXCERPT_S, Cues, Strokes, Support, support
+from hands2midi.vision.sync.cues import CUES_HZ, EXCERPT_S, Cues, KeyMoves, Support, support
 
 _SEARCH_HZ = CUES_HZ // 2
 _PEAKS_PER_EXCERPT = 5
@@ -33,11 +33,11 @@ class Fit:
 
 
 def search(
-    excerpts: Sequence[Cues], strokes: Strokes, shifts: Sequence[int], *, near_rate: float = 1.0
+    excerpts: Sequence[Cues], moves: KeyMoves, shifts: Sequence[int], *, near_rate: float = 1.0
 ) -> list[Fit]:
     """Return distinct fits, the best first."""
     starts_s = np.array([cues.start_s for cues in excerpts])
-    stretched = replace(strokes, time_s=near_rate * strokes.time_s)
+    stretched = replace(moves, time_s=near_rate * moves.time_s)
     correlator = _Correlator(stretched, max(cues.end_s - cues.start_s for cues in excerpts))
     spectra = [(correlator.spectrum(cues), cues.lowest_key) for cues in excerpts]
     lines = []
@@ -48,7 +48,7 @@ def search(
         lines += [(*line, shift) for line in _lines(scores, starts_s, correlator.lead_s)]
     fits: list[Fit] = []
     for _, offset_s, rate, shift in sorted(lines, reverse=True)[:_LINES_REFINED]:
-        fits.append(refine(excerpts, strokes, offset_s, near_rate * rate, shift))
+        fits.append(refine(excerpts, moves, offset_s, near_rate * rate, shift))
     fits.sort(key=lambda fit: -fit.score)
     distinct: list[Fit] = []
     for fit in fits:
@@ -69,15 +69,15 @@ class _Correlator:
 
     _BLOCK = 1024
 
-    def __init__(self, strokes: Strokes, longest_s: float) -> None:
+    def __init__(self, moves: KeyMoves, longest_s: float) -> None:
         self._overlap = int(longest_s * _SEARCH_HZ) + 2
         self.lead_s = self._overlap / _SEARCH_HZ
         step = self._BLOCK - self._overlap
-        rows = np.round(strokes.time_s * _SEARCH_HZ).astype(int) + self._overlap
-        self._lowest = int(strokes.pitch.min())
+        rows = np.round(moves.time_s * _SEARCH_HZ).astype(int) + self._overlap
+        self._lowest = int(moves.pitch.min())
         length = (rows.max() // step + 1) * step + self._overlap
-        roll = np.zeros((int(np.ptp(strokes.pitch)) + 1, length), np.float32)
-        np.add.at(roll, (strokes.pitch - self._lowest, rows), strokes.sign)
+        roll = np.zeros((int(np.ptp(moves.pitch)) + 1, length), np.float32)
+        np.add.at(roll, (moves.pitch - self._lowest, rows), moves.sign)
         blocks = np.lib.stride_tricks.sliding_window_view(roll, self._BLOCK, axis=1)[:, ::step]
         self._roll = np.ascontiguousarray(np.fft.rfft(blocks).transpose(2, 1, 0))
         so_far = np.r_[0, np.cumsum(np.bincount(rows, minlength=length))]
@@ -142,18 +142,18 @@ def _lines(
 
 
 def total_support(
-    excerpts: Sequence[Cues], strokes: Strokes, offset_s: Floats, rate: Floats, shift: int
+    excerpts: Sequence[Cues], moves: KeyMoves, offset_s: Floats, rate: Floats, shift: int
 ) -> Support:
     """Add up the support of all excerpts."""
-    parts = [support(cues, strokes, offset_s, rate, shift) for cues in excerpts]
+    parts = [support(cues, moves, offset_s, rate, shift) for cues in excerpts]
     return sum(parts[1:], parts[0])
 
 
 def judge(
-    excerpts: Sequence[Cues], strokes: Strokes, offset_s: float, rate: float, shift: int
+    excerpts: Sequence[Cues], moves: KeyMoves, offset_s: float, rate: float, shift: int
 ) -> Fit:
     """Score one fit as it stands."""
-    parts = [support(c, strokes, np.array([offset_s]), np.array([rate]), shift) for c in excerpts]
+    parts = [support(c, moves, np.array([offset_s]), np.array([rate]), shift) for c in excerpts]
     return Fit(
         offset_s,
         rate,
@@ -165,21 +165,21 @@ def judge(
 
 
 def refine(
-    excerpts: Sequence[Cues], strokes: Strokes, offset_s: float, rate: float, shift: int
+    excerpts: Sequence[Cues], moves: KeyMoves, offset_s: float, rate: float, shift: int
 ) -> Fit:
     """Move the two ends of a fit, within the stretch that both recordings cover, to the best."""
     seen_s = np.array([min(c.start_s for c in excerpts), max(c.end_s for c in excerpts)])
-    ends_s = ((seen_s - offset_s) / rate).clip(strokes.time_s[0], strokes.time_s[-1])
+    ends_s = ((seen_s - offset_s) / rate).clip(moves.time_s[0], moves.time_s[-1])
     span_s = max(ends_s[1] - ends_s[0], 1.0)
     for reach_s in (0.12, 0.03):
         early, late = (grid.ravel() for grid in np.meshgrid(*[np.linspace(-1, 1, 9) * reach_s] * 2))
         rates = np.r_[rate + (late - early) / span_s, np.ones(9)]
         middles_s = offset_s + rate * ends_s.mean() + np.r_[(early + late) / 2, early[:9]]
         offsets_s = middles_s - rates * ends_s.mean()
-        found = total_support(excerpts, strokes, offsets_s, rates, shift)
+        found = total_support(excerpts, moves, offsets_s, rates, shift)
         # The plain sum has a sharper peak than the score, which also rewards weak agreement.
         merit = found.total / np.sqrt(found.energy.max() + 1)
         merit -= 0.15 * (rates != 1) + 0.1 * np.log1p(((rates - 1) / _USUAL_DRIFT) ** 2)
         merit[abs(rates - 1) > MAX_DRIFT] = -np.inf
         offset_s, rate = float(offsets_s[merit.argmax()]), float(rates[merit.argmax()])
-    return judge(excerpts, strokes, offset_s, rate, shift)
+    return judge(excerpts, moves, offset_s, rate, shift)

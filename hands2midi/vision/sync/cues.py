@@ -51,7 +51,7 @@ class Cues:
 
 
 @dataclass(frozen=True, slots=True)
-class Strokes:
+class KeyMoves:
     """The moments at which the MIDI says that keys move, in order: +1 down, -1 up."""
 
     time_s: Floats
@@ -68,7 +68,7 @@ class Strokes:
 
 @dataclass(frozen=True, slots=True)
 class Support:
-    """Per candidate fit: the sum of the cues at its strokes, their squares and their number."""
+    """Per candidate fit: the sum of the cues at its moves, their squares and their number."""
 
     total: Floats
     energy: Floats
@@ -85,24 +85,24 @@ class Support:
         return np.asarray(self.total / np.sqrt(self.energy + 0.02 * self.count + 1))
 
 
-def support(cues: Cues, strokes: Strokes, offset_s: Floats, rate: Floats, shift: int) -> Support:
-    """Look up an excerpt at the strokes, for each of several nearby pairs of offset and rate."""
-    _, values, inside = at_strokes(cues, strokes, offset_s, rate, shift)
+def support(cues: Cues, moves: KeyMoves, offset_s: Floats, rate: Floats, shift: int) -> Support:
+    """Look up an excerpt at the moves, for each of several nearby pairs of offset and rate."""
+    _, values, inside = at_moves(cues, moves, offset_s, rate, shift)
     return Support(values.sum(axis=1), (values**2).sum(axis=1), inside.sum(axis=1))
 
 
-def at_strokes(
-    cues: Cues, strokes: Strokes, offset_s: Floats, rate: Floats, shift: int
+def at_moves(
+    cues: Cues, moves: KeyMoves, offset_s: Floats, rate: Floats, shift: int
 ) -> tuple[Floats, Floats, Bools]:
-    """A row per fit: the strokes' video times, the cues there, and which lie in the excerpt."""
-    first = np.searchsorted(strokes.time_s, ((cues.start_s - offset_s) / rate).min())
-    last = np.searchsorted(strokes.time_s, ((cues.end_s - offset_s) / rate).max())
-    column = strokes.pitch[first:last] + shift - cues.lowest_key
-    video_s = offset_s[:, None] + rate[:, None] * strokes.time_s[first:last]
+    """A row per fit: the moves' video times, the cues there, and which lie in the excerpt."""
+    first = np.searchsorted(moves.time_s, ((cues.start_s - offset_s) / rate).min())
+    last = np.searchsorted(moves.time_s, ((cues.end_s - offset_s) / rate).max())
+    column = moves.pitch[first:last] + shift - cues.lowest_key
+    video_s = offset_s[:, None] + rate[:, None] * moves.time_s[first:last]
     row = (video_s - cues.start_s) * CUES_HZ
     rows, columns = cues.values.shape
     inside = (row >= 0) & (row < rows - 1) & (column >= 0) & (column < columns)
     before, column = row.astype(int).clip(0, rows - 2), column.clip(0, columns - 1)
     early, late = cues.values[before, column], cues.values[before + 1, column]
-    values = (early + (late - early) * (row - before)) * strokes.sign[first:last] * inside
+    values = (early + (late - early) * (row - before)) * moves.sign[first:last] * inside
     return video_s, values, inside

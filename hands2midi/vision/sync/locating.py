@@ -8,7 +8,7 @@ import numpy as np
 from hands2midi.vision.sync import verdict
 from hands2midi.vision.sync.clock import Break, Sync
 from hands2midi.vision.sync.correlation import Fit, coincide, search
-from hands2midi.vision.sync.cues import EXCERPT_S, Cues, Strokes
+from hands2midi.vision.sync.cues import EXCERPT_S, Cues, KeyMoves
 from hands2midi.vision.sync.excerpts import Excerpts
 from hands2midi.vision.sync.stretches import other_lines, pieced_together
 
@@ -40,28 +40,28 @@ class Reading:
 
 def locate(
     excerpts: Excerpts,
-    strokes: Strokes,
+    moves: KeyMoves,
     shifts: Sequence[Sequence[int]],
     *,
     first: int,
     mirrors: bool,
 ) -> Reading | None:
     """The best reading, believable or not. `shifts` are ever wider choices of transposition."""
-    reading = _straight(excerpts, strokes, shifts, first=first, mirrors=mirrors)
+    reading = _straight(excerpts, moves, shifts, first=first, mirrors=mirrors)
     if reading is None:
         return None
     if not reading.decisive and verdict.agreement(reading.fit) < 0.9:
-        reading = _at_odd_rate(excerpts.read([]), strokes, shifts[0], reading, mirrors=mirrors)
-    return _broken(excerpts, strokes, shifts[0], reading) or reading
+        reading = _at_odd_rate(excerpts.read([]), moves, shifts[0], reading, mirrors=mirrors)
+    return _broken(excerpts, moves, shifts[0], reading) or reading
 
 
 def _best(
-    cues: list[Cues], strokes: Strokes, shifts: Sequence[int], *, mirrors: bool, rate: float = 1.0
+    cues: list[Cues], moves: KeyMoves, shifts: Sequence[int], *, mirrors: bool, rate: float = 1.0
 ) -> Reading | None:
-    fits = [(fit, False) for fit in search(cues, strokes, shifts, near_rate=rate)]
+    fits = [(fit, False) for fit in search(cues, moves, shifts, near_rate=rate)]
     if mirrors:
         mirrored = [excerpt.reversed() for excerpt in cues]
-        fits += [(fit, True) for fit in search(mirrored, strokes, shifts, near_rate=rate)]
+        fits += [(fit, True) for fit in search(mirrored, moves, shifts, near_rate=rate)]
     if not fits:
         return None
     best, reverse = max(fits, key=lambda f: f[0].score - verdict.oddness(f[0].shift, f[1]))
@@ -72,30 +72,30 @@ def _best(
 
 def _straight(
     excerpts: Excerpts,
-    strokes: Strokes,
+    moves: KeyMoves,
     shifts: Sequence[Sequence[int]],
     *,
     first: int,
     mirrors: bool,
 ) -> Reading | None:
     """Read ever more excerpts, and try ever more transpositions, until one fit stands out."""
-    played_s = max(float(np.ptp(strokes.time_s)), EXCERPT_S)
+    played_s = max(float(np.ptp(moves.time_s)), EXCERPT_S)
     # Enough that several must fall within the performance, however long the video is.
     most = min(excerpts.count, max(33, round(4 * excerpts.count * EXCERPT_S / played_s)))
     count, reading = first, None
     while True:
         cues = excerpts.read(excerpts.spread(count))
         for tried in shifts if cues else []:
-            reading = _best(cues, strokes, tried, mirrors=mirrors)
+            reading = _best(cues, moves, tried, mirrors=mirrors)
             if reading is None or not reading.decisive:
                 continue
             # Drift shows at the ends: make sure that a well-matched excerpt lies near each.
-            video_s = reading.fit.offset_s + reading.fit.rate * strokes.time_s
+            video_s = reading.fit.offset_s + reading.fit.rate * moves.time_s
             matched_s = [c.start_s for c, s in zip(cues, reading.fit.scores, strict=True) if s > 3]
             ends = excerpts.busiest(video_s, 8)
             if np.ptp(matched_s or [0]) < 0.6 * min(played_s, excerpts.count * EXCERPT_S):
                 cues = excerpts.read(ends[:1] + ends[-1:])
-                reading = _best(cues, strokes, tried, mirrors=mirrors)
+                reading = _best(cues, moves, tried, mirrors=mirrors)
             if reading and reading.decisive:
                 return reading
         if count >= most:
@@ -104,17 +104,17 @@ def _straight(
 
 
 def _at_odd_rate(
-    cues: list[Cues], strokes: Strokes, shifts: Sequence[int], usual: Reading, *, mirrors: bool
+    cues: list[Cues], moves: KeyMoves, shifts: Sequence[int], usual: Reading, *, mirrors: bool
 ) -> Reading:
     """Try clocks that are far apart. With so many more fits, one has to be clearly better."""
-    tries = (_best(cues, strokes, shifts, mirrors=mirrors, rate=rate) for rate in _ODD_RATES)
+    tries = (_best(cues, moves, shifts, mirrors=mirrors, rate=rate) for rate in _ODD_RATES)
     best = max(filter(None, tries), key=lambda reading: reading.fit.score, default=usual)
     clear = best.fit.score >= max(usual.fit.score, verdict.PLAUSIBLE) + 1
     return best if clear and verdict.agreement(best.fit) >= 0.8 else usual
 
 
 def _broken(
-    excerpts: Excerpts, strokes: Strokes, shifts: Sequence[int], reading: Reading
+    excerpts: Excerpts, moves: KeyMoves, shifts: Sequence[int], reading: Reading
 ) -> Reading | None:
     """If what dissents from a reading lies on other lines, read all and piece them together."""
 
@@ -126,13 +126,13 @@ def _broken(
         return None
     # An octave button keeps whatever transposition there is.
     shifts = sorted({*shifts, fit.shift - 12, fit.shift, fit.shift + 12})
-    others = other_lines(facing(excerpts.read([])), strokes, shifts, fit)
+    others = other_lines(facing(excerpts.read([])), moves, shifts, fit)
     if not any(line.score >= verdict.PLAUSIBLE - 1 for line in others):
         return None
     if fit.score < verdict.PLAUSIBLE - 1:
         return None
     cues = facing(excerpts.read_all())
-    whole = pieced_together(cues, strokes, [fit, *other_lines(cues, strokes, shifts, fit)])
+    whole = pieced_together(cues, moves, [fit, *other_lines(cues, moves, shifts, fit)])
     if whole is None:
         return None
     return replace(reading, fit=whole.fit, breaks=whole.breaks, rival=0.0)

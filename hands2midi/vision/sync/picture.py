@@ -21,12 +21,16 @@ _YS = (np.arange(24) + 0.5) / 24 * KEY_DEPTH
 _MIN_STEP_S = 0.028
 # At this rate, the frames that others are built from are enough.
 _AMPLE_FPS = 45
-# From this size on, decoding is most of the work; and from this rate on, half the frames will do.
-_COSTLY_PX, _USUAL_FPS = 1_500_000, 23
+# From this size on, decoding is most of the work.
+_COSTLY_PX = 1_500_000
+# From this rate on, half the frames of such a video will do.
+_USUAL_FPS = 23
 # In shares of the white keys' brightness: a dip changes a pixel by less, a hand by more.
 _LARGEST_DIP = 0.25
-# A finger is darker than this share of a white key, and hides about this much of it.
-_SKIN, _FINGERTIP = 0.62, 0.15
+# A finger is darker than this share of a white key.
+_SKIN = 0.62
+# It hides about this share of the key.
+_FINGERTIP = 0.15
 # White keys below this level leave too few greys for a dip to survive compression.
 _DIM = 90
 

@@ -7,7 +7,8 @@ from hands2midi.arrays import Floats
 from hands2midi.media.video import Video
 from hands2midi.vision.sync.cues import CUES_HZ, Cues
 
-_RATE_HZ, _WINDOW = 11_000, 1024
+_RATE_HZ = 11_000
+_WINDOW = 1024
 _HOP = _RATE_HZ // CUES_HZ
 _PITCHES = np.arange(33, 109)
 # On a log scale a note shows as soon as it enters the window, this long before it is centred.

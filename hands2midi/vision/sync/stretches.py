@@ -11,7 +11,7 @@ from hands2midi.arrays import Floats, Ints
 from hands2midi.vision.sync import verdict
 from hands2midi.vision.sync.clock import Break
 from hands2midi.vision.sync.correlation import Fit, judge, refine, search, total_support
-from hands2midi.vision.sync.cues import Cues, Strokes, at_strokes
+from hands2midi.vision.sync.cues import Cues, KeyMoves, at_moves
 
 _MOST_LINES = 12
 _STEP_S = 0.05
@@ -36,41 +36,41 @@ class _Stretch(NamedTuple):
     line: Fit
 
 
-def other_lines(cues: list[Cues], strokes: Strokes, shifts: Sequence[int], known: Fit) -> list[Fit]:
+def other_lines(cues: list[Cues], moves: KeyMoves, shifts: Sequence[int], known: Fit) -> list[Fit]:
     """Search what a line leaves unexplained, then what the best line there leaves, and so on."""
     lines: list[Fit] = []
     line = known
     while len(lines) < _MOST_LINES:
-        scored = judge(cues, strokes, line.offset_s, line.rate, line.shift)
+        scored = judge(cues, moves, line.offset_s, line.rate, line.shift)
         unexplained = verdict.dissenting(scored) | (scored.scores < 2)
         left = [excerpt for excerpt, open_ in zip(cues, unexplained, strict=True) if open_]
         if not left or (lines and len(left) == len(cues)):
             break
         cues = left
-        if not (found := search(cues, strokes, shifts, near_rate=known.rate)):
+        if not (found := search(cues, moves, shifts, near_rate=known.rate)):
             break
         lines += found[:2]
         line = found[0]
     return lines
 
 
-def pieced_together(cues: list[Cues], strokes: Strokes, lines: list[Fit]) -> Pieced | None:
+def pieced_together(cues: list[Cues], moves: KeyMoves, lines: list[Fit]) -> Pieced | None:
     """Give each moment to one of the lines. None unless that makes one take with breaks."""
-    stretches = _stretches(cues, strokes, lines)
+    stretches = _stretches(cues, moves, lines)
     # A line was fitted to whole excerpts; now it is known where it holds.
-    lines = [_refitted(cues, strokes, stretch) for stretch in stretches]
+    lines = [_refitted(cues, moves, stretch) for stretch in stretches]
     if len(lines) < 2:
         return None
     rate = max(lines, key=lambda line: line.score).rate
-    lines = [_refitted(cues, strokes, stretch, rate=rate) for stretch in stretches]
+    lines = [_refitted(cues, moves, stretch, rate=rate) for stretch in stretches]
     clear = [line for line in lines if line.score >= verdict.PLAUSIBLE - 1]
-    if len(clear) < 2 or len(stretches := _stretches(cues, strokes, clear)) < 2:
+    if len(clear) < 2 or len(stretches := _stretches(cues, moves, clear)) < 2:
         return None
     breaks = tuple(_break(*pair) for pair in pairwise(stretches))
     breaks = tuple(each for each in breaks if each.jump_s or each.semitones)
     if not breaks or not all(map(_is_real, breaks)) or list(breaks) != sorted(breaks):
         return None
-    whole = _scored(cues, strokes, stretches)
+    whole = _scored(cues, moves, stretches)
     believed = whole.score >= verdict.CLEAR - 1 + len(breaks) / 2
     return Pieced(whole, breaks) if believed and verdict.agreement(whole) >= 0.7 else None
 
@@ -81,34 +81,34 @@ def _within(cues: list[Cues], stretch: _Stretch) -> list[Cues]:
 
 
 def _refitted(
-    cues: list[Cues], strokes: Strokes, stretch: _Stretch, *, rate: float | None = None
+    cues: list[Cues], moves: KeyMoves, stretch: _Stretch, *, rate: float | None = None
 ) -> Fit:
     """A stretch's line fitted to it alone, at its own rate or at the given one."""
     own, line = _within(cues, stretch), stretch.line
     if not own:
         return replace(line, score=0.0)
     if rate is None:
-        return refine(own, strokes, line.offset_s, line.rate, line.shift)
+        return refine(own, moves, line.offset_s, line.rate, line.shift)
     middle_s = (own[0].start_s + own[-1].end_s) / 2
     offset_s = middle_s - rate * (middle_s - line.offset_s) / line.rate
     offsets_s = offset_s + np.linspace(-0.15, 0.15, 31)
-    found = total_support(own, strokes, offsets_s, np.full(len(offsets_s), rate), line.shift)
-    return judge(own, strokes, float(offsets_s[found.total.argmax()]), rate, line.shift)
+    found = total_support(own, moves, offsets_s, np.full(len(offsets_s), rate), line.shift)
+    return judge(own, moves, float(offsets_s[found.total.argmax()]), rate, line.shift)
 
 
-def _stretches(cues: list[Cues], strokes: Strokes, lines: list[Fit]) -> list[_Stretch]:
-    """The path through the lines that the most strokes agree with, at few changes."""
+def _stretches(cues: list[Cues], moves: KeyMoves, lines: list[Fit]) -> list[_Stretch]:
+    """The path through the lines that the most moves agree with, at few changes."""
     steps = int(cues[-1].end_s / _STEP_S) + 1
     totals, energies, counts = np.zeros((3, len(lines), steps))
     for index, line in enumerate(lines):
         for excerpt in cues:
             fit = np.array([line.offset_s]), np.array([line.rate]), line.shift
-            video_s, values, inside = at_strokes(excerpt, strokes, *fit)
+            video_s, values, inside = at_moves(excerpt, moves, *fit)
             step = (video_s[inside] / _STEP_S).astype(int).clip(0, steps - 1)
             np.add.at(totals[index], step, values[inside])
             np.add.at(energies[index], step, values[inside] ** 2)
             np.add.at(counts[index], step, 1)
-    # A stroke finds noise around zero on a wrong line. What it finds on the right one is guessed
+    # A move finds noise around zero on a wrong line. What it finds on the right one is guessed
     # at first, and then learned from the path.
     variance = max(energies.sum() / max(counts.sum(), 1), 1e-6)
     mean = 0.4 * variance**0.5
@@ -148,9 +148,9 @@ def _is_real(change: Break) -> bool:
     return abs(change.jump_s) >= _LEAST_JUMP_S or change.jump_s == 0
 
 
-def _scored(cues: list[Cues], strokes: Strokes, stretches: list[_Stretch]) -> Fit:
+def _scored(cues: list[Cues], moves: KeyMoves, stretches: list[_Stretch]) -> Fit:
     parts = [
-        judge(own, strokes, stretch.line.offset_s, stretch.line.rate, stretch.line.shift)
+        judge(own, moves, stretch.line.offset_s, stretch.line.rate, stretch.line.shift)
         for stretch in stretches
         if (own := _within(cues, stretch))
     ]

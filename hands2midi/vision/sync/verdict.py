@@ -6,13 +6,16 @@ from hands2midi.arrays import Bools
 from hands2midi.vision.sync.correlation import Fit
 
 # The best of all the fits tried on unrelated recordings scores about 4.5, and rarely 5.5.
-PLAUSIBLE, CLEAR = 5.0, 8.0
+PLAUSIBLE = 5.0
+# A score that chance does not reach.
+CLEAR = 8.0
 # A difference of squared scores is about twice a log-likelihood ratio.
 _CLEAR_LEAD = 25.0
-# An excerpt with fewer strokes cannot say whether it agrees.
-_FEWEST_STROKES = 8
+# An excerpt with fewer moves cannot say whether it agrees.
+_FEWEST_MOVES = 8
 # With less, even the true fit may score no more than chance.
-_FEWEST_NOTES, _FEWEST_FPS = 32, 6
+_FEWEST_NOTES = 32
+_FEWEST_FPS = 6
 
 
 def oddness(shift: int, reverse: bool) -> float:
@@ -24,15 +27,15 @@ def oddness(shift: int, reverse: bool) -> float:
 
 
 def dissenting(fit: Fit) -> Bools:
-    """Which excerpts hold enough strokes to tell, and do not bear the fit out."""
-    # A true fit scores 0.4 to 0.9 times the root of the number of strokes.
+    """Which excerpts hold enough moves to tell, and do not bear the fit out."""
+    # A true fit scores 0.4 to 0.9 times the root of the number of moves.
     agrees = fit.scores > (0.25 * np.sqrt(fit.counts)).clip(1.2, 3)
-    return (fit.counts >= _FEWEST_STROKES) & ~agrees
+    return (fit.counts >= _FEWEST_MOVES) & ~agrees
 
 
 def agreement(fit: Fit) -> float:
-    """The share of the strokes that lie in excerpts which bear the fit out."""
-    telling = fit.counts >= _FEWEST_STROKES
+    """The share of the moves that lie in excerpts which bear the fit out."""
+    telling = fit.counts >= _FEWEST_MOVES
     if not telling.any():
         return 1.0
     return float(np.average(~dissenting(fit)[telling], weights=fit.counts[telling]))

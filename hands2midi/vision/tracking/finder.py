@@ -10,7 +10,10 @@ from hands2midi.vision.tracking.hand_crops import Aim, View
 from hands2midi.vision.tracking.landmarks import FINGERTIPS, WRIST, Sighting
 from hands2midi.vision.tracking.network import HandNetwork
 
-_PRESENT, _SURELY_PRESENT = 0.5, 0.8
+# The network's chance of a hand, above which there may be one.
+_PRESENT = 0.5
+# Above this, the full network is not asked as well.
+_SURELY_PRESENT = 0.8
 # The network misplaces fingers in a crop that is further than this many keys off its hand.
 _WELL_AIMED = 1.6
 # Two sightings closer than this are one hand.
@@ -19,10 +22,14 @@ _SAME_HAND = 1.7
 _IN_REACH = 1.1
 # And one closer than this has a finger on it.
 _ON_KEY = 0.55
-# How long a lost hand is looked for: where it last was, and under the other.
-_FORGET_S, _HIDDEN_S = 1.5, 6.0
+# How long a lost hand is looked for where it last was.
+_FORGET_S = 1.5
+# How long it is looked for under the other.
+_HIDDEN_S = 6.0
 # How often a lone hand's partner is looked for.
-_SCOUT_S, _IN_DOUBT_S = 1.0, 0.15
+_SCOUT_S = 1.0
+# How often, while keys go down that the lone hand is not on.
+_IN_DOUBT_S = 0.15
 # An idle hand about which there is no doubt is only checked on this often.
 _IDLE_LOOK_S = 0.45
 # About the width of a hand.

@@ -14,8 +14,10 @@ from hands2midi.vision.keyboard.geometry import KEY_DEPTH
 from hands2midi.vision.tracking.landmarks import HEIGHTS, Sighting
 from hands2midi.vision.tracking.network import CROP_PX, HandNetwork
 
+# The usual width of a crop, in white keys.
+_CROP_KEYS = 12.5
 # The network is surest of a hand that fills two thirds of its crop; with half, dark skin is missed.
-_CROP_KEYS, _ROOM = 12.5, 1.55
+_ROOM = 1.55
 # The brightness that the white keys are brought to.
 _WHITE = 245.0
 # Lifting the shadows finds dark skin more often, and light skin no less.

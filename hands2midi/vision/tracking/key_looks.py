@@ -11,12 +11,16 @@ from hands2midi.vision.tracking.hand_crops import View
 from hands2midi.vision.tracking.key_strip import KEY_PX, cut_strip
 from hands2midi.vision.tracking.strip_network import STEP_PX, read_strip
 
-# In white keys: a strip's width, and how far apart the keys may be that share one.
-_STRIP_KEYS, _SHARED_KEYS = 20, 8
+# A strip's width, in white keys.
+_STRIP_KEYS = 20
+# Struck keys at most this far apart share a strip.
+_SHARED_KEYS = 8
 # Answers are kept at these distances from a key, as the fingers may all appear beside their keys.
 _BESIDE = np.linspace(-1, 1, 7)
-# A frame shows a strike from a little before it until this long after.
-_EARLY_S, _LATE_S = 0.06, 0.25
+# A frame shows a strike from this long before it.
+_EARLY_S = 0.06
+# It still shows it this long after.
+_LATE_S = 0.25
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -7,8 +7,10 @@ from hands2midi.arrays import Image
 from hands2midi.vision.tracking.hand_crops import View
 
 KEY_PX = 6
-# In white keys from the back of the keyboard: far enough to show the wrists.
-TOP_Y, ROWS = 0.5, 72
+# Where a strip begins, in white keys from the back of the keyboard.
+TOP_Y = 0.5
+# Enough to show the wrists.
+ROWS = 72
 # Lifting the shadows shows dark skin as well as light.
 GAMMA = 0.6
 

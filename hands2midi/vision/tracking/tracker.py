@@ -26,8 +26,10 @@ from hands2midi.vision.tracking.tracks import Tracks
 _SHARED_S = 0.1
 # Between notes the hands are followed at this interval, so that neither is taken for the other.
 _FOLLOW_S = 0.3
-# In a longer rest they are let go, and the video is skipped.
-_REST_S, _SKIP_S = 2.0, 10.0
+# In a longer rest, the hands are not followed.
+_REST_S = 2.0
+# In one as long as this, the video is not even decoded.
+_SKIP_S = 10.0
 # A frame that must be decoded anyway comes within this time.
 _BRIEF_S = 0.15
 # In white keys: notes further apart than this are not in one hand.

@@ -17,7 +17,9 @@ from hands2midi.rhythm.timing import to_ticks
 from hands2midi.sources import Source
 from hands2midi.workflows.score.drafting import drafted
 
-_BARS_TO_A_LINE, _EASY_BPM = 4, 100
+_BARS_TO_A_LINE = 4
+# A strumming tempo is doubled or halved until it is nearest this.
+_EASY_BPM = 100
 
 
 def strummed(chords: Sequence[Chord], strums_s: Floats) -> Source:

@@ -12,7 +12,9 @@ from hands2midi.rhythm.meter import QUARTER, VALUE_NAMES, dotted
 from hands2midi.rhythm.timing import DOUBTFUL_BELOW, Timing
 from hands2midi.workflows.score.places import printed_bars
 
-_MOST_KEYS, _MOST_STRETCHES = 4, 8
+# The summary names no more keys, and no more doubtful stretches, than a listener can take in.
+_MOST_KEYS = 4
+_MOST_STRETCHES = 8
 # Doubtful bars with no more than this many others between them are one stretch.
 _BRIDGED = 2
 

@@ -26,7 +26,9 @@ from hands2midi.vision.tracking.tracks import Track, Tracks
 FOLDER_VARIABLE = "HANDS2MIDI_CACHE"
 # About forty hours of playing.
 _MAX_BYTES = 500 * 2**20
-_SAMPLE_BYTES, _SAMPLES = 2**16, 32
+# A file is recognised by 2 MB from all over it, which is quick even on a memory card.
+_SAMPLE_BYTES = 2**16
+_SAMPLES = 32
 
 
 def file_fingerprint(path: Path) -> str:

@@ -15,7 +15,7 @@ from hands2midi.notes import NO_HAND, Notes
 from hands2midi.progress import Progress, silent
 from hands2midi.sources import Side, Source
 from hands2midi.workflows.calibrate import Rig
-from hands2midi.workflows.editions import Onto
+from hands2midi.workflows.editions import FollowedScore
 from hands2midi.workflows.score.drafting import edits_of
 from hands2midi.workflows.split import inputs
 from hands2midi.workflows.split.heard import hear_take
@@ -72,7 +72,7 @@ def split(
     notation = notation or Notation()
     edits_of(notation)
     plan.check([*files.all(), corrections, onto, calibration, notation.edits], has_video=has_video)
-    edition = None if onto is None else Onto.read(Path(onto))
+    edition = None if onto is None else FollowedScore.read(Path(onto))
     footage = Video(*files.videos) if has_video else None
     watcher = Watcher(footage, options, log, cached=cache, progress=progress) if footage else None
 

@@ -28,8 +28,10 @@ from hands2midi.workflows.split.result import Log
 
 # A fit that puts a picture further than this from its own sound has matched a repeat.
 _MOST_LAG_S = 0.6
-# In notes, and in white keys from the nearest fingertip.
-_PHRASE, _AWAY_KEYS = 16, 2.0
+# In notes: the stretch over which the hands are checked against the sync.
+_PHRASE = 16
+# In white keys: a note further than this from every fingertip was missed.
+_AWAY_KEYS = 2.0
 
 
 class VideoOptions(NamedTuple):

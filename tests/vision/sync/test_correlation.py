@@ -4,7 +4,7 @@ from clocks import error_s
 
 from hands2midi import Notes, Sync
 from hands2midi.vision.sync.correlation import search
-from hands2midi.vision.sync.cues import CUES_HZ, Cues, Strokes
+from hands2midi.vision.sync.cues import CUES_HZ, Cues, KeyMoves
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -14,7 +14,7 @@ def test_five_excerpts_pin_down_an_hour_to_within_a_frame(seed):
     notes = Notes.of(onset, onset + 0.2, rng.integers(40, 90, len(onset)))
     true, strokes = (
         Sync(rng.uniform(-200, 200), 1 + rng.uniform(-0.01, 0.01)),
-        Strokes.of(notes, releases=True),
+        KeyMoves.of(notes, releases=True),
     )
     excerpts = []
     for start_s in np.linspace(300, 3300, 5):
