@@ -8,6 +8,7 @@ from importlib import resources
 from pathlib import Path
 
 from hands2midi.engraving.musicxml import musicxml
+from hands2midi.engraving.toolkit import drawings, load, new_toolkit
 from hands2midi.notation.model import Score
 from hands2midi.notation.options import Notation
 
@@ -40,11 +41,7 @@ def drawn_pages(
 
     Glissandi and stacks of microtonal accidentals need a `roomy` page.
     """
-    import verovio
-
-    verovio.enableLog(verovio.LOG_OFF)
-    toolkit = verovio.toolkit(False)
-    toolkit.setResourcePath(str(resources.files("verovio") / "data"))
+    toolkit = new_toolkit()
     per_mm = 10 / (_LARGE_STAFF_SCALE if notation.large_print else _STAFF_SCALE)
     width, height = (round(mm * per_mm) for mm in PAPER_MM[notation.paper])
     sides = ("Top", "Bottom", "Left", "Right")
@@ -62,13 +59,12 @@ def drawn_pages(
         | {"breaks": breaks, "breaksSmartSb": 0.0}
         | ({"spacingLinear": 0.5, "spacingSystem": 14, "spacingStaff": 16} if roomy else {})
     )
-    toolkit.loadData(document)
+    load(toolkit, document)
     if "<part-symbol>bracket" in document:  # Verovio gives every part with two staves a brace.
         encoded = toolkit.getMEI().replace('symbol="brace"', 'symbol="bracket"')
         toolkit.setInputFrom("mei")
-        toolkit.loadData(encoded)
-    pages = (toolkit.renderToSVG(page + 1) for page in range(toolkit.getPageCount()))
-    return [_LABELS.sub("", page) for page in pages]
+        load(toolkit, encoded)
+    return [_LABELS.sub("", page) for page in drawings(toolkit)]
 
 
 def svg(pages: list[str], notation: Notation) -> bytes:
