@@ -4,6 +4,8 @@ The names here are the whole public API; the modules behind them may change. The
 on first use, so that importing the package, or asking for help, is instant.
 """
 
+import os
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -49,6 +51,11 @@ if TYPE_CHECKING:
     from hands2midi.workflows.tab.arranging import Tablature, tab
     from hands2midi.workflows.tempo import Tempo, live_tempo, tempo
     from hands2midi.workflows.transcribe import Transcription, transcribe
+
+if sys.platform == "win32":
+    # With hardware transforms, each setting of a camera takes seconds. OpenCV sees only the
+    # environment that it was loaded in, so this cannot wait until a camera is wanted.
+    os.environ.setdefault("OPENCV_VIDEOIO_MSMF_ENABLE_HW_TRANSFORMS", "0")
 
 __all__ = [
     "Calibration",

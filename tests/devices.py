@@ -12,7 +12,7 @@ import numpy as np
 import PIL.Image
 import pytest
 
-from hands2midi.live import ports
+from hands2midi.live import midi_clients
 
 
 @contextmanager
@@ -46,7 +46,7 @@ class Piano:
     """The port piano:out, and synth:in to receive what is sent on."""
 
     def __init__(self):
-        self._midi, self._heard = ports._library(), []
+        self._midi, self._heard = midi_clients.library(), []
         self._jack = self._midi.get_compiled_api_by_name("jack")
         self._synth = self._midi.MidiIn(self._jack, "synth").open_virtual_port("in")
         self.plug_in()

@@ -2,14 +2,15 @@
 
 import re
 import sys
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import cv2
 
 from hands2midi.errors import InputError, SetupError
+from hands2midi.live.permission import wait_for_permission
 from hands2midi.media.container import av
 from hands2midi.media.native import muted_stderr
 
@@ -27,10 +28,31 @@ _STREAMING = {
     "protocol_whitelist": "http,https,tcp,tls,rtsp,rtsps,rtp,udp",
 }
 _MOST_CAMERAS = 5
+_NONE_FOUND = (
+    "No camera was found. Plug one in, or give the address of a phone's webcam app with --camera."
+)
+# Windows does not ask, and does not say that this is why a camera stays shut.
+_WINDOWS_SETTING = (
+    " In Settings, under Privacy and security, Camera, let desktop apps access your camera."
+)
 
 
 def list_cameras() -> dict[int, str]:
-    """Names by number. Only Linux tells them without each camera being switched on."""
+    """Names by number. Where the system does not tell them, each camera is opened in turn."""
+    if (named := _named_cameras()) is not None:
+        return named
+    found = {}
+    for number in range(_MOST_CAMERAS):
+        with _opened(number) as capture:
+            if not capture.isOpened():  # The numbers have no gaps.
+                break
+            size = (capture.get(cv2.CAP_PROP_FRAME_WIDTH), capture.get(cv2.CAP_PROP_FRAME_HEIGHT))
+            found[number] = "{:.0f} by {:.0f} pixels".format(*size)
+    return found
+
+
+def _named_cameras() -> dict[int, str] | None:
+    """Without switching any on. None where neither the system nor this OpenCV can."""
     if sys.platform == "linux":
         devices = Path("/sys/class/video4linux").glob("video*")
         return {
@@ -38,27 +60,56 @@ def list_cameras() -> dict[int, str]:
             for device in sorted(devices)
             if (device / "index").read_text().strip() == "0"  # The others carry only metadata.
         }
-    found = {}
-    for number in range(_MOST_CAMERAS):
-        with suppress(SetupError):
-            found[number] = "{} by {} pixels".format(*_first_size(number))
-    return found
+    if (enumerate_devices := getattr(cv2.videoio_registry, "enumerateDevices", None)) is None:
+        return None
+    named: dict[int, str] = {}
+    with muted_stderr():
+        for device in enumerate_devices():  # In the order in which opening tries the backends.
+            named.setdefault(device.cam_idx, device.cam_name)
+    return named
 
 
-def _first_size(number: int) -> tuple[int, int]:
-    frame = next(Camera(number).frames())
-    return frame.width, frame.height
+@contextmanager
+def _opened(number: int) -> Iterator[cv2.VideoCapture]:
+    def attempt() -> cv2.VideoCapture:
+        with muted_stderr():
+            return cv2.VideoCapture(number)
+
+    wait_for_permission(ask=lambda: attempt().release())
+    capture = attempt()
+    try:
+        yield capture
+    finally:
+        capture.release()
+
+
+def _ask_for_format(capture: cv2.VideoCapture) -> None:
+    """On Windows each setting negotiates with the camera anew, so none is made needlessly."""
+    backend = capture.getBackendName()
+    # Over USB 2, only compressed pictures come at the full rate. Media Foundation sees to that
+    # itself, and takes this setting for the format that we want back.
+    if backend != "MSMF":
+        capture.set(cv2.CAP_PROP_FOURCC, cv2.VideoWriter.fourcc(*"MJPG"))
+    wanted = {
+        cv2.CAP_PROP_FRAME_WIDTH: _SIZE[0],
+        cv2.CAP_PROP_FRAME_HEIGHT: _SIZE[1],
+        cv2.CAP_PROP_FPS: _FPS,
+    }
+    for setting, value in wanted.items():
+        # The other backends wait for both the width and the height before they apply either.
+        if backend != "MSMF" or round(capture.get(setting)) != value:
+            capture.set(setting, value)
 
 
 class Camera:
     """`source` is a local camera's number or a URL; None is the first local camera."""
 
     def __init__(self, source: int | str | None) -> None:
-        if source is None and (source := next(iter(list_cameras()), None)) is None:
-            raise SetupError(
-                "No camera was found. Plug one in, or give the address of a phone's webcam app "
-                "with --camera."
-            )
+        self._may_not_exist = False
+        if source is None:
+            if (named := _named_cameras()) == {}:
+                raise SetupError(_NONE_FOUND)
+            source, self._may_not_exist = min(named or [0]), named is None
         text = str(source).strip()
         if not re.fullmatch("[0-9]{1,3}", text) and not _URL.match(text):
             raise InputError(
@@ -68,30 +119,24 @@ class Camera:
         self._source = text
         self.name = re.sub(r"//[^/]*@", "//", text)  # Without any password.
 
-    def frames(self) -> Iterator[Any]:
+    def frames(self) -> Generator[Any, None, None]:
         """Yield PyAV frames, until the camera fails with a SetupError. May be called again."""
         yield from self._local() if self._source.isdecimal() else self._streamed()
         raise SetupError(f"The camera {self.name} sends no pictures.")
 
     def _local(self) -> Iterator[Any]:
-        with muted_stderr():
-            capture = cv2.VideoCapture(int(self._source))
-        try:
+        with _opened(int(self._source)) as capture:
             if not capture.isOpened():
-                raise SetupError(
+                problem = (
                     f"The camera {self.name} cannot be opened. Check --list, that no other "
                     "program uses it, and that this one is allowed to."
                 )
-            # Over USB 2, only compressed pictures come at the full rate.
-            capture.set(cv2.CAP_PROP_FOURCC, cv2.VideoWriter.fourcc(*"MJPG"))
-            capture.set(cv2.CAP_PROP_FRAME_WIDTH, _SIZE[0])
-            capture.set(cv2.CAP_PROP_FRAME_HEIGHT, _SIZE[1])
-            capture.set(cv2.CAP_PROP_FPS, _FPS)
+                problem = _NONE_FOUND if self._may_not_exist else problem
+                raise SetupError(problem + (_WINDOWS_SETTING if sys.platform == "win32" else ""))
+            _ask_for_format(capture)
             while (read := capture.read())[0]:
                 picture: Any = read[1]
                 yield av.VideoFrame.from_ndarray(picture, format="bgr24")
-        finally:
-            capture.release()
 
     def _streamed(self) -> Iterator[Any]:
         try:

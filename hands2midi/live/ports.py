@@ -1,25 +1,20 @@
 """MIDI ports on ALSA, JACK, CoreMIDI and Windows, through RtMidi."""
 
-import ctypes
 import re
-import sys
-from collections.abc import Iterator
+import time
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 from hands2midi.errors import SetupError
-from hands2midi.media.native import muted_stderr
+from hands2midi.live.midi_clients import CLIENT, Client, MidiSystemError, library
+from hands2midi.live.timestamps import DriverClock
 
-# The name under which other programs see our ports.
-CLIENT = "hands2midi"
-# Messages that may wait to be read.
-_QUEUE = 8192
 # Loops and software synthesisers: never the keyboard, unless they are asked for by name.
 _NOT_A_KEYBOARD = re.compile(rf"{CLIENT}|through|thru|IAC|loopMIDI|Network", re.I)
-# ALSA ends a name with numbers that change each time a device is plugged in.
-_ALSA_ADDRESS = re.compile(r" \d+:\d+$")
+# The end of a name that changes as devices come and go: an address, or a place in the list.
+_PASSING_ENDS = {"LINUX_ALSA": r" \d+:\d+$", "WINDOWS_MM": r" \d+$"}
+_VIRTUAL_PORT = "hands"
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,45 +26,33 @@ class Port:
 
     @property
     def lasting_name(self) -> str:
-        return _ALSA_ADDRESS.sub("", self.name)
+        end = _PASSING_ENDS.get(self.api.name)
+        return re.sub(end, "", self.name) if end else self.name
 
-
-@cache
-def _library() -> Any:
-    if sys.platform == "linux":
-        # The wheel's own copy of JACK's library cannot speak to today's servers. One that is
-        # loaded first takes its place.
-        with suppress(OSError):
-            ctypes.CDLL("libjack.so.0", ctypes.RTLD_GLOBAL)
-    try:
-        import supriya_midi
-    except ImportError as error:
-        raise SetupError(
-            f"MIDI ports need a system library that is missing ({error}). "
-            "On Debian or Ubuntu, run: sudo apt-get install libasound2"
-        ) from error
-    return supriya_midi
-
-
-def _client(api: Any, *, sends: bool) -> Any:
-    library = _library()
-    with muted_stderr():
-        return library.MidiOut(api, CLIENT) if sends else library.MidiIn(api, CLIENT, _QUEUE)
+    def place_in(self, names: list[str]) -> int:
+        """Its whole name comes first, which tells two of a kind apart. Or a ValueError."""
+        if self.name in names:
+            return names.index(self.name)
+        return [Port(self.api, name).lasting_name for name in names].index(self.lasting_name)
 
 
 def list_ports(*, outputs: bool) -> list[Port]:
     """The ports of every MIDI system that is running."""
-    library, found = _library(), []
-    for api in library.get_compiled_apis():
-        with suppress(RuntimeError, library.RtMidiError), muted_stderr():
-            found += [Port(api, name) for name in _client(api, sends=outputs).get_ports()]
+    found = []
+    for api in library().get_compiled_apis():
+        with suppress(MidiSystemError):
+            found += [Port(api, name) for name in Client(api, sends=outputs).port_names()]
     return found
+
+
+def keyboards_among(ports: list[Port]) -> list[Port]:
+    return [port for port in ports if not _NOT_A_KEYBOARD.search(port.name)]
 
 
 def choose_port(wanted: str | None, ports: list[Port], *, option: str) -> Port:
     """By a unique part of its name; or without one, the only keyboard."""
     if wanted is None:
-        fitting = [port for port in ports if not _NOT_A_KEYBOARD.search(port.name)]
+        fitting = keyboards_among(ports)
     else:
         fitting = [port for port in ports if wanted.casefold() == port.name.casefold()][:1]
         fitting = fitting or [port for port in ports if wanted.casefold() in port.name.casefold()]
@@ -88,11 +71,10 @@ def choose_port(wanted: str | None, ports: list[Port], *, option: str) -> Port:
     raise SetupError(f"{problem}. {remedy}")
 
 
-def _open(client: Any, port: Port, own_name: str) -> None:
+def _open(client: Client, port: Port, own_name: str) -> None:
     try:
-        names = [Port(port.api, name).lasting_name for name in client.get_ports()]
-        client.open_port(names.index(port.lasting_name), own_name)
-    except (ValueError, RuntimeError, _library().RtMidiError) as error:
+        client.open(port.place_in, own_name)
+    except (ValueError, MidiSystemError) as error:
         raise SetupError(
             f'The MIDI port "{port.name}" cannot be opened. Is another program using it?'
         ) from error
@@ -103,55 +85,64 @@ class Keyboard:
 
     def __init__(self, port: Port) -> None:
         self.port = port
-        self._client = _client(port.api, sends=False)
-        self._client.ignore_types(sysex=False)
+        self._client = Client(port.api, sends=False)
+        # On JACK, the time up to a message that is ignored would be missing from the timestamps.
+        self._client.raw.ignore_types(sysex=False, timing=False, active_sense=False)
         self.connected = False
         self.connect()
 
     def connect(self) -> None:
+        self._clock = DriverClock(time.perf_counter())
         _open(self._client, self.port, "keyboard")
         self.connected = True
 
-    def arrived(self) -> Iterator[bytes]:
-        """The messages since the last call."""
-        while entry := self._client.get_message():
-            yield bytes(entry[0])
+    def arrived(self) -> list[tuple[float, bytes]]:
+        """The messages since the last call, each with the `perf_counter` at which it came."""
+        asked_s = time.perf_counter()
+        entries = list(iter(self._client.raw.get_message, None))
+        times_s = self._clock.times([delta for _, delta in entries], asked_s, time.perf_counter())
+        return [(at_s, bytes(data)) for at_s, (data, _) in zip(times_s, entries, strict=True)]
+
+    def overran(self) -> bool:
+        """Whether the system has lost messages since the last call."""
+        errors = self._client.errors
+        said = [errors.popleft()[1] for _ in range(len(errors))]
+        return any("overrun" in text for text in said)
 
     def is_plugged_in(self) -> bool:
         try:
-            names = self._client.get_ports()
-        except (RuntimeError, _library().RtMidiError):
+            self.port.place_in(self._client.port_names())
+        except (ValueError, MidiSystemError):
             return False
-        return self.port.lasting_name in (Port(self.port.api, name).lasting_name for name in names)
+        return True
 
     def close(self) -> None:
         self.connected = False
-        with suppress(RuntimeError, _library().RtMidiError):
-            self._client.close_port()
+        self._client.close()
 
 
 class Output:
     """A port to send to, or without one, a virtual port where the system has them."""
 
     def __init__(self, port: Port | None, api: Any) -> None:
-        self._client = _client(port.api if port else api, sends=True)
-        self._failures = (RuntimeError, ValueError, _library().RtMidiError)
-        self.name: str | None = port.name if port else f"{CLIENT}:hands"
+        self._client = Client(port.api if port else api, sends=True)
+        name = port.name if port else f"{CLIENT}:{_VIRTUAL_PORT}"
+        self.name: str | None = name
         if port:
-            _open(self._client, port, "hands")
-        else:
-            try:
-                self._client.open_virtual_port("hands")
-            except self._failures:
-                self.name = None
+            _open(self._client, port, _VIRTUAL_PORT)
+            return
+        try:
+            # The other systems put the client's name in front themselves.
+            self._client.open(None, name if api.name == "MACOSX_CORE" else _VIRTUAL_PORT)
+        except MidiSystemError:
+            self.name = None
 
     def send(self, message: bytes) -> None:
         """A synthesiser that goes away must not end the take."""
         if self.name:
-            with suppress(*self._failures):
-                self._client.send_message(message)
+            with suppress(RuntimeError, ValueError):
+                self._client.raw.send_message(message)
 
     def close(self) -> None:
         self.name = None
-        with suppress(*self._failures):
-            self._client.close_port()
+        self._client.close()

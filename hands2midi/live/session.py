@@ -124,6 +124,7 @@ class Session:
         self._stopping.set()
         for thread in self._threads[-2:]:
             thread.join()
+        self._receive_all()
         self._keyboard.close()
         self._let_go()
         self._save()
@@ -146,17 +147,20 @@ class Session:
     def _pass_on(self) -> None:
         while not self._stopping.is_set():
             time.sleep(_POLL_S)
-            for message in self._keyboard.arrived():
-                self._receive(message)
+            self._receive_all()
 
-    def _receive(self, message: bytes) -> None:
+    def _receive_all(self) -> None:
+        for came_s, message in self._keyboard.arrived():
+            self._receive(came_s - self._began, message)
+
+    def _receive(self, time_s: float, message: bytes) -> None:
         is_stored = message[0] < smf.SYSEX or (
             message[0] == smf.SYSEX and message[-1] == smf.ESCAPE
         )
         if not is_stored or (message[0] < smf.PROGRAM and len(message) != 3):
             return
         with self._routing:
-            self._messages.append((self.now_s, message))
+            self._messages.append((time_s, message))
             for routed in self._router.route(message):
                 self._output.send(routed)
 
@@ -164,7 +168,7 @@ class Session:
         with self._routing:
             releases = self._router.letting_go()
         for message in releases:
-            self._receive(message)
+            self._receive(self.now_s, message)
 
     def _save(self) -> bool:
         while self._messages:
@@ -184,6 +188,8 @@ class Session:
         """Also notice the keyboard going and coming back."""
         while not self._stopping.wait(_SAVE_EVERY_S):
             self._save()
+            if self._keyboard.overran():
+                self._warn("The system could not keep up with the keyboard, and lost some notes.")
             plugged_in = self._keyboard.is_plugged_in()
             if self._keyboard.connected and not plugged_in:
                 self._keyboard.close()

@@ -3,14 +3,17 @@
 from pathlib import Path
 from typing import Any
 
-# isort: off
-# On Linux, OpenCV's windows hang for ever if PyAV is loaded first. Import `av` from here.
 import cv2
-import av
-# isort: on
 
 from hands2midi.errors import InputError
 from hands2midi.media.files import looks_like_midi, read_bytes
+from hands2midi.media.native import muted_stderr
+
+# Import `av` from here, after OpenCV, whose windows on Linux otherwise hang for ever. Each brings
+# its own FFmpeg, and macOS warns that both define AVFFrameReceiver. That class serves FFmpeg's
+# camera input, which we use from neither.
+with muted_stderr():
+    import av
 
 __all__ = ["av", "decoder_threads", "open_container", "picture_stream", "sound_stream"]
 

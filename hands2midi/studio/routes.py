@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import AsyncIterator
+from contextlib import suppress
 from dataclasses import asdict
 from importlib import resources
 from typing import Any
@@ -15,7 +16,7 @@ from starlette.responses import FileResponse, Response
 from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
-from hands2midi.errors import Hands2MidiError, InputError
+from hands2midi.errors import Hands2MidiError, InputError, SetupError
 from hands2midi.fingering.fretted.instruments import PRESETS
 from hands2midi.live.camera import list_cameras
 from hands2midi.live.ports import list_ports
@@ -145,7 +146,10 @@ class _Routes:
 
     def devices(self, request: Request) -> Response:
         keyboards, outputs = ([p.name for p in list_ports(outputs=out)] for out in (False, True))
-        return _json({"cameras": list_cameras(), "keyboards": keyboards, "outputs": outputs})
+        cameras: dict[int, str] = {}
+        with suppress(SetupError):  # A phone can still be used, and starting says why no other can.
+            cameras = list_cameras()
+        return _json({"cameras": cameras, "keyboards": keyboards, "outputs": outputs})
 
     def capture(self, request: Request) -> Response:
         return _json(self._actions.capture.state())

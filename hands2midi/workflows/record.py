@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Self
 
 from hands2midi.arrays import Image
-from hands2midi.errors import CalibrationError, InputError, OutputError, SyncError
+from hands2midi.errors import CalibrationError, InputError, OutputError, SetupError, SyncError
 from hands2midi.live.camera import Camera, list_cameras
 from hands2midi.live.ports import choose_port, list_ports
 from hands2midi.live.session import Session
@@ -98,8 +98,12 @@ def record(
 
 def devices() -> dict[str, list[str]]:
     """What --list prints."""
+    try:
+        cameras = [f"{number}: {name}" for number, name in list_cameras().items()]
+    except SetupError as refusal:
+        cameras = [str(refusal)]
     return {
-        "Cameras": [f"{number}: {name}" for number, name in list_cameras().items()],
+        "Cameras": cameras,
         "Keyboards": [port.name for port in list_ports(outputs=False)],
         "Ports to send to": [port.name for port in list_ports(outputs=True)],
     }
