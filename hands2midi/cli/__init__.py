@@ -13,6 +13,7 @@ from hands2midi.cli import (
     calibrate,
     chords,
     demo,
+    doctor,
     finger,
     record,
     score,
@@ -24,7 +25,7 @@ from hands2midi.cli import (
     tempo,
     transcribe,
 )
-from hands2midi.errors import Hands2MidiError
+from hands2midi.errors import Hands2MidiError, missing_library
 
 _MODULES = (
     split,
@@ -42,8 +43,8 @@ _MODULES = (
     chords,
     tempo,
     studio,
+    doctor,
 )
-_SYSTEM_LIBRARIES = ("libGL", "libglib", "libgthread", "libxcb")
 
 
 class _Commands(click.Group):
@@ -55,12 +56,9 @@ class _Commands(click.Group):
         except Hands2MidiError as error:
             raise click.ClickException(str(error)) from error
         except ImportError as error:
-            if not any(name in str(error) for name in _SYSTEM_LIBRARIES):
+            if (remedy := missing_library(error)) is None:
                 raise
-            raise click.ClickException(
-                f"OpenCV needs a system library that is missing ({error}). "
-                "On Debian or Ubuntu, run: sudo apt-get install libgl1 libglib2.0-0"
-            ) from error
+            raise click.ClickException(remedy) from error
 
 
 @click.group(

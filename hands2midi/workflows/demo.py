@@ -10,13 +10,15 @@ from hands2midi.workflows.split.result import Split
 _PACKAGE = Path(__file__).parents[1]
 
 
+def sample_folder() -> Path:
+    """A wheel carries the sample inside the package; a checkout has it alongside."""
+    inside = _PACKAGE / "sample"
+    return inside if inside.is_dir() else _PACKAGE.parent / "sample_media"
+
+
 def demo(folder: PathLike = "hands2midi-demo", *, progress: Progress = silent) -> Split:
     """Write the sample's split MIDI, notes CSV, score, overlay and report into a folder."""
-    # A wheel carries the sample inside the package; a checkout has it alongside.
-    sample = (
-        _PACKAGE / "sample" if (_PACKAGE / "sample").is_dir() else _PACKAGE.parent / "sample_media"
-    )
-    folder = Path(folder)
+    sample, folder = sample_folder(), Path(folder)
     make_folder(folder)
     return split(
         sample / "crossing.mp4",
