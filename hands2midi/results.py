@@ -1,5 +1,6 @@
 """What every job reports, and how it counts things in words."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,6 +8,13 @@ from pathlib import Path
 def counted(number: int, thing: str) -> str:
     """Say how many there are: "1 note", "2,500 notes"."""
     return f"{number:,} {thing}{'' if number == 1 else 's'}"
+
+
+def listed(things: Iterable[str], *, most: int = 8) -> str:
+    """Name the first few: "a, b, c and 2,000 more"."""
+    named = list(things)
+    rest = f" and {len(named) - most:,} more" if len(named) > most else ""
+    return ", ".join(named[:most]) + rest
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

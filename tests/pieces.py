@@ -6,6 +6,7 @@ import mido
 import numpy as np
 
 from hands2midi import Notes
+from hands2midi.media.synthesiser import tones_of
 from hands2midi.midi.performance import performance_of
 from hands2midi.midi.smf import serialise
 
@@ -32,6 +33,11 @@ def improvise(seed, *phrases, phrase_s=2.5):
 
 CROSSING = improvise(1, (-8, 4), (12, 2), (11, 1), (-6, 7))
 APART = improvise(2, (-9, 5), (-7, 9), (-11, 6))
+
+
+def detuned(notes, cents):
+    """The tones of a piano that is this far from A 440."""
+    return [t._replace(pitch=tuple(p + cents / 100 for p in t.pitch)) for t in tones_of(notes)]
 
 
 def save_midi(notes, path):

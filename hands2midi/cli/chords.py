@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import hands2midi
-from hands2midi.cli.options import PATH, motion_option, outputs_option, profile_option
+from hands2midi.cli.options import PATH, a4_option, motion_option, outputs_option, profile_option
 from hands2midi.cli.score_options import bar_options, take_notation
 from hands2midi.cli.string_options import instrument_options, take_instrument
 from hands2midi.cli.terminal import report
@@ -16,6 +16,7 @@ from hands2midi.cli.terminal import report
 @click.argument("source", type=PATH)
 @outputs_option("A timeline (.lab), a chord sheet with fingerings (.txt) or a picture (.png)")
 @motion_option
+@a4_option
 @click.option(
     "--window",
     "window_s",

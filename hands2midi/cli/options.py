@@ -51,6 +51,15 @@ engine_option = click.option(
     help="What hears the notes. auto (default) is transkun; basic-pitch is quick and rough.",
 )
 
+a4_option = click.option(
+    "--a4",
+    "a4_hz",
+    type=click.FloatRange(330, 587),
+    metavar="HZ",
+    help="About where the A above middle C is tuned, such as 415, if far from 440. "
+    "Smaller differences are measured.",
+)
+
 motion_option = click.option(
     "--motion",
     type=PATH,

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import hands2midi
-from hands2midi.cli.options import PATH, beside, engine_option, outputs_option
+from hands2midi.cli.options import PATH, a4_option, beside, engine_option, outputs_option
 from hands2midi.cli.score_options import take_notation
 from hands2midi.cli.split_options import check_sync_options, split_options
 from hands2midi.cli.terminal import progress_bar, report
@@ -27,6 +27,7 @@ from hands2midi.cli.terminal import progress_bar, report
     help="Your MusicXML score of the piece, to be written out with the fingers that were seen.",
 )
 @engine_option
+@a4_option
 @split_options
 def command(files: tuple[Path, ...], outputs: tuple[Path, ...], **options: Any) -> None:
     """Give each note of MIDI to the hand that plays it in VIDEO.

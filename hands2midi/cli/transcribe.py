@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import hands2midi
-from hands2midi.cli.options import PATH, beside, engine_option, outputs_option
+from hands2midi.cli.options import PATH, a4_option, beside, engine_option, outputs_option
 from hands2midi.cli.terminal import progress_bar, report
 
 
@@ -14,6 +14,7 @@ from hands2midi.cli.terminal import progress_bar, report
 @click.argument("recording", type=PATH)
 @outputs_option("MIDI (.mid) or notes (.csv)", "NAME-transcribe.mid")
 @engine_option
+@a4_option
 def command(recording: Path, outputs: tuple[Path, ...], **options: Any) -> None:
     """Hear the notes in RECORDING, a sound file or a video.
 

@@ -41,8 +41,8 @@ class Heard(NamedTuple):
     level: Floats
 
 
-def heard(recording: Recording) -> Iterator[Heard]:
-    """Yield the frames of a recording, a second or two at a time."""
+def heard(recording: Recording, *, speed: float = 1.0) -> Iterator[Heard]:
+    """Yield the frames of a recording played at `speed`, a second or two at a time."""
     weights = model_bytes(_WHEEL, _MEMBER)
     if not all(runners := [on_litert(weights, _OUTPUTS) for _ in range(_WORKERS)]):
         raise SetupError(
@@ -58,7 +58,9 @@ def heard(recording: Recording) -> Iterator[Heard]:
         return Heard(struck, sounding, abs(np.fft.rfft(centred * taper)) @ bank)
 
     hop = (_FRAMES - 2 * _MARGIN) * HOP
-    windows = recording.windows(rate_hz=RATE_HZ, size=_SAMPLES, hop=hop, lead=_MARGIN * HOP)
+    windows = recording.windows(
+        rate_hz=round(RATE_HZ / speed), size=_SAMPLES, hop=hop, lead=_MARGIN * HOP
+    )
     with ThreadPoolExecutor(_WORKERS) as pool:
         while batch := list(islice(windows, _WORKERS)):
             yield from pool.map(listen, filter(None, runners), batch)

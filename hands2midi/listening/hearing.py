@@ -1,6 +1,7 @@
 """What an engine heard: notes that may have been played, and the pedals."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
@@ -15,7 +16,8 @@ BELIEVED = 0.5
 class Hearing:
     """`candidates` include faint notes, which only a picture can confirm; each has its `chance`.
 
-    A pedal has a row for each time that it goes down and comes up.
+    A pedal has a row for each time that it goes down and comes up. `cents` is the piano's distance
+    from A 440.
     """
 
     candidates: Notes
@@ -23,10 +25,16 @@ class Hearing:
     sustain_s: Floats = field(default_factory=lambda: np.zeros((0, 2)))
     soft_s: Floats = field(default_factory=lambda: np.zeros((0, 2)))
     warnings: tuple[str, ...] = ()
+    cents: float = 0.0
 
     @property
     def believed(self) -> Bools:
         return self.chance >= BELIEVED
+
+    def renamed(self, semitones: int) -> Self:
+        """The same sound, from keys this much higher on a piano that much flatter."""
+        keys = self.candidates.with_columns(pitch=self.candidates.pitch + semitones)
+        return replace(self, candidates=keys, cents=self.cents - 100 * semitones)
 
     def notes(self, kept: Bools) -> Notes:
         """The chosen candidates, each ended by the time that its key is struck again."""

@@ -60,7 +60,7 @@ def _around(frames: Floats, first: int, stop: int) -> Floats:
     ]
 
 
-def piano_notes(blocks: Iterable[Heard]) -> Hearing:
+def piano_notes(blocks: Iterable[Heard], *, speed: float = 1.0) -> Hearing:
     """Only strikes and fades are kept, so memory does not grow with the sound."""
     strikes, fades, start = [np.zeros((0, 5))], [np.zeros((0, 2))], 0
     for struck, sounding, level in _with_context(blocks):
@@ -81,7 +81,7 @@ def piano_notes(blocks: Iterable[Heard]) -> Hearing:
         frame, key = np.nonzero(damped | (quiet & (was_heard[..., 0] >= _FADED)))
         fades.append(np.column_stack([start + frame, key]))
         start += len(own)
-    return _notes(np.vstack(strikes), np.vstack(fades), start)
+    return _notes(np.vstack(strikes), np.vstack(fades), start, speed)
 
 
 def _rings(sounding: Floats, level: Floats, frame: Ints, key: Ints) -> Bools:
@@ -95,7 +95,7 @@ def _rings(sounding: Floats, level: Floats, frame: Ints, key: Ints) -> Bools:
     return np.asarray((leap > _LEAP) & (uneven < _UNEVEN) & (heard_on > _RINGING))
 
 
-def _notes(strikes: Floats, fades: Floats, frames: int) -> Hearing:
+def _notes(strikes: Floats, fades: Floats, frames: int, speed: float) -> Hearing:
     loud = float(np.percentile(strikes[:, 2], 95)) if len(strikes) else 1.0
     frame, key, level, belief, rings = strikes[strikes[:, 2] > _HISS * loud].T
     stop = np.zeros(len(frame))
@@ -105,7 +105,9 @@ def _notes(strikes: Floats, fades: Floats, frames: int) -> Hearing:
         stop[key == one] = np.minimum(
             faded[faded.searchsorted(own + _SHORTEST)], [*own[1:], np.inf]
         )
-    onset, offset = ((at * HOP / RATE_HZ - _LATE_S).clip(0).round(4) for at in (frame, stop))
+    onset, offset = (
+        (at * speed * HOP / RATE_HZ - _LATE_S).clip(0).round(4) for at in (frame, stop)
+    )
     velocity = (92 * (level / loud) ** 0.25).round().clip(1, 127)
     chance = 1 / (1 + np.exp(_ODDS_PER_BELIEF * (_BELIEVED - belief)))
     if rings.sum() < _RINGING_SHARE * len(rings):

@@ -23,16 +23,14 @@ _SILENT = 10 ** (-45 / 20)
 
 
 class Spectrogram:
-    """A recording by semitone, in its own tuning. `cents` is how far that is from A at 440 Hz."""
+    """A recording by semitone, in a tuning that is `cents` from A 440."""
 
-    def __init__(self, recording: Recording) -> None:
+    def __init__(self, recording: Recording, cents: float) -> None:
         fine = np.arange((len(_HEARD) + 2) * _PER_SEMITONE) / _PER_SEMITONE + _HEARD[0] - 1
-        centres_hz = 440 * np.exp2((fine - 69) / 12)
+        centres_hz = 440 * np.exp2((fine + cents / 100 - 69) / 12)
         bank = triangles(_WINDOW, _RATE_HZ, centres_hz, centres_hz * 0.058 / _PER_SEMITONE)
         frames = spectra(recording, rate_hz=_RATE_HZ, size=_WINDOW, hop=_HOP, bank=bank)
-        turn = np.exp(2j * np.pi * fine) * ((fine > 52) & (fine < 88))
-        self.cents = float(np.angle(frames.sum(0) @ turn) * 100 / 2 / np.pi)
-        tuned = (1 - abs(fine[:, None] - _HEARD - self.cents / 100) / 0.4).clip(0)
+        tuned = (1 - abs(fine[:, None] - _HEARD) / 0.4).clip(0)
         self._frames = frames @ (tuned * np.sqrt(centres_hz[:, None] / 440).clip(1)).astype(
             np.float32
         )

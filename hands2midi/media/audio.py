@@ -23,6 +23,8 @@ _RESTART_S = 1.0
 _RUN_UP_S = 1.0
 # About -74 dB from peak to peak: an unplugged microphone.
 _SILENCE = 2e-4
+# Two channels that are correlated less than this have a wire the wrong way round.
+_INVERTED = -0.3
 
 
 class _Block(NamedTuple):
@@ -63,7 +65,7 @@ def _blocks(
     """A clip's sound, from a little before `start_s`."""
     to_recording_s = clip.at_s - clip.clock_s
     sought = start_s - _RUN_UP_S > clip.at_s
-    end_s = None
+    end_s, mixer = None, _Mixer()
 
     def failed() -> None:
         # After a seek, the first packets may well build on some that were not read.
@@ -85,13 +87,31 @@ def _blocks(
                     return  # The sound of the next clip begins before its picture does.
                 to_recording_s, time_s = to_recording_s + end_s - time_s, end_s
             end_s = time_s + frame.samples / rate_hz
-            yield _Block(time_s, frame.to_ndarray().astype(np.float32))
+            samples = frame.to_ndarray().astype(np.float32)
+            yield _Block(time_s, mixer.mono(samples) if channels == 1 else samples)
+
+
+class _Mixer:
+    """Adds two channels, or subtracts them where adding would cancel the sound."""
+
+    def __init__(self) -> None:
+        self._products = np.zeros((2, 2))
+
+    def mono(self, samples: Floats) -> Floats:
+        if len(samples) == 1:
+            return samples
+        finite = np.nan_to_num(samples, posinf=0, neginf=0).astype(float)
+        self._products += finite @ finite.T
+        (left, both), (_, right) = self._products
+        sign = -1 if both < _INVERTED * np.sqrt(left * right) else 1
+        return np.asarray((samples[:1] + sign * samples[1:]) * 0.5**0.5)
 
 
 def _resampled(frames: Iterable[Any], rate_hz: int, channels: int) -> Iterator[Any]:
     """A resampler takes one format only, and a stream may change its own midway."""
-    for _, alike in groupby(frames, lambda f: (f.format.name, f.layout.name, f.sample_rate)):
-        resampler = av.AudioResampler("fltp", "mono" if channels == 1 else "stereo", rate_hz)
+    kinds = groupby(frames, lambda f: (f.layout.nb_channels, f.layout.name, f.format.name, f.rate))
+    for (own, *_), alike in kinds:
+        resampler = av.AudioResampler("fltp", "mono" if channels == own == 1 else "stereo", rate_hz)
         for frame in chain(alike, [None]):
             yield from resampler.resample(frame)
 
@@ -111,25 +131,29 @@ class Recording:
         """Yield the sound in mono blocks of (channel, sample)."""
         return sound_blocks(self._clips, self.damage, rate_hz=rate_hz, start_s=start_s)
 
-    def windows(self, *, rate_hz: int, size: int, hop: int, lead: int = 0) -> Iterator[Floats]:
-        """Yield mono stretches, each `hop` on from the last, from `lead` samples before time 0.
+    def windows(
+        self, *, rate_hz: int, size: int, hop: int, lead: int = 0, stereo: bool = False
+    ) -> Iterator[Floats]:
+        """Yield stretches, each `hop` on from the last, from `lead` samples before time 0.
 
-        Afterwards, `duration_s` is exact and `damage` complete. Silence is an error.
+        They are mono, or with `stereo` shaped (channel, sample). Afterwards, `duration_s` is exact
+        and `damage` complete. Silence is an error.
         """
-        waiting, heard = [np.zeros(lead, np.float32)], 0
+        channels, wanted = (2, slice(None)) if stereo else (1, 0)
+        waiting, heard = [np.zeros((channels, lead), np.float32)], 0
         count, lowest, highest = lead, np.inf, -np.inf
-        for block in sound_blocks(self._clips, self.damage, rate_hz=rate_hz):
-            waiting.append(new := np.nan_to_num(block[0], posinf=0, neginf=0))
-            count, heard = count + len(new), heard + len(new)
+        for block in sound_blocks(self._clips, self.damage, rate_hz=rate_hz, channels=channels):
+            waiting.append(new := np.nan_to_num(block, posinf=0, neginf=0))
+            count, heard = count + new.shape[1], heard + new.shape[1]
             lowest, highest = new.min(initial=lowest), new.max(initial=highest)
             if count >= size:
-                samples = np.concatenate(waiting)
-                while len(samples) >= size:
-                    yield samples[:size]
-                    samples = samples[hop:]
-                waiting, count = [samples], len(samples)
-        samples, self.duration_s = np.concatenate(waiting), heard / rate_hz
+                samples = np.hstack(waiting)
+                while samples.shape[1] >= size:
+                    yield samples[wanted, :size]
+                    samples = samples[:, hop:]
+                waiting, count = [samples], samples.shape[1]
+        samples, self.duration_s = np.hstack(waiting), heard / rate_hz
         if highest - lowest < _SILENCE:
             raise InputError(f"{self.path} is silent. Check the microphone and its volume.")
-        for start in range(0, len(samples) - lead, hop):
-            yield np.pad(samples[start:], (0, size - len(samples[start:])))
+        for start in range(0, count - lead, hop):
+            yield np.pad(samples[:, start:], ((0, 0), (0, size - count + start)))[wanted]

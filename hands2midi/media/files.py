@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -13,6 +14,8 @@ PathLike: TypeAlias = str | os.PathLike[str]
 # One file to write, or several.
 Outputs: TypeAlias = PathLike | Iterable[PathLike]
 _DRAFT = ".hands2midi-partial-"
+# A draft that has not been written to for this long belongs to no run that is still going.
+_ABANDONED_S = 3600
 
 
 def read_bytes(path: Path, *, limit: int = -1) -> bytes:
@@ -65,6 +68,7 @@ def output_paths(
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a hidden file with the same extension, which becomes `path` if the block succeeds."""
+    remove_drafts(path.parent, older_s=_ABANDONED_S)
     draft = path.with_name(f"{_DRAFT}{secrets.token_hex(4)}{path.suffix}")
     try:
         yield draft
@@ -83,11 +87,12 @@ def replacing(path: Path) -> Iterator[Path]:
             draft.unlink()
 
 
-def remove_drafts(folder: Path) -> None:
+def remove_drafts(folder: Path, *, older_s: float = -float("inf")) -> None:
     """Clear away what a killed run left half-written."""
     for draft in folder.glob(f"{_DRAFT}*"):
         with suppress(OSError):
-            draft.unlink()
+            if time.time() - draft.stat().st_mtime > older_s:
+                draft.unlink()
 
 
 def make_folder(folder: Path) -> None:

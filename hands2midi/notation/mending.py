@@ -30,22 +30,23 @@ class _Note:
 @dataclass(frozen=True, slots=True)
 class Mended:
     """For each note of the draft: the played note that it came from, and the pitch by which edits
-    name it. `strays` are the edits that named no note."""
+    name it. `unmatched` are the edits that named no note. `kept_one` if all were to be deleted."""
 
     draft: Draft
     rows: Ints
     names: Ints
-    strays: list[str]
+    unmatched: list[str]
+    kept_one: bool = False
 
 
 def mended(notes: Notes, timing: Timing, stated: dict[int, Key], edits: list[Edit]) -> Mended:
     """`stated` are the keys of the file or of the user, by the row from which they hold."""
-    changed, strays = _gathered(notes, edits)
+    changed, unmatched = _gathered(notes, edits)
     gone = [note.row for note in changed if "delete" in note.said and not note.added]
     added = [note for note in changed if note.added and "delete" not in note.said]
     kept = np.delete(np.arange(len(notes)), gone)
-    if not len(kept) and not added:
-        kept, strays = np.array(gone[:1]), [*strays, "the deletion of the last note"]
+    if kept_one := not len(kept) and not added:
+        kept = np.array([min(gone)])
     rows = np.append(kept, [note.row for note in added]).astype(int)
     order = np.argsort(rows, kind="stable")
     rows, place = rows[order], np.argsort(order)
@@ -81,13 +82,13 @@ def mended(notes: Notes, timing: Timing, stated: dict[int, Key], edits: list[Edi
     }
     made = draft(table, timing, keys, said)
     _apply(own, made)
-    return Mended(made, rows, names, strays)
+    return Mended(made, rows, names, unmatched, kept_one)
 
 
 def _gathered(notes: Notes, edits: list[Edit]) -> tuple[list[_Note], list[str]]:
     """What has been said of each note, the latest word winning."""
     changed: dict[tuple[int, int], _Note] = {}
-    strays = []
+    unmatched = []
     for edit in (edit for edit in edits if edit.kind in _OF_ONE_NOTE):
         near = range(
             *notes.onset.searchsorted([edit.onset_s - SAME_ONSET_S, edit.onset_s + SAME_ONSET_S])
@@ -96,7 +97,9 @@ def _gathered(notes: Notes, edits: list[Edit]) -> tuple[list[_Note], list[str]]:
             row for row in near if notes.pitch[row] == edit.pitch or (row, edit.pitch) in changed
         ]
         if not named:
-            strays.append(f'"{edit.kind}" of {pitch_name(edit.pitch)} at {edit.onset_s:g} seconds')
+            unmatched.append(
+                f'"{edit.kind}" of {pitch_name(edit.pitch)} at {edit.onset_s:g} seconds'
+            )
             continue
         row = min(named, key=lambda row: abs(notes.onset[row] - edit.onset_s))
         note = changed.setdefault((row, edit.pitch), _Note(row, edit.pitch))
@@ -110,7 +113,7 @@ def _gathered(notes: Notes, edits: list[Edit]) -> tuple[list[_Note], list[str]]:
             note.shift += edit.value
         else:
             note.said[edit.kind] = edit.value
-    return list(changed.values()), strays
+    return list(changed.values()), unmatched
 
 
 def _apply(own: dict[int, _Note], made: Draft) -> None:

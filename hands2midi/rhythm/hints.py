@@ -9,6 +9,8 @@ from hands2midi.rhythm.meter import Meter
 
 # A hint's moment is that of a note, which may be the last of its chord or roll.
 NEAR_S, _ROLL_S = 0.04, 0.3
+# Values are doubled or halved by at most this factor in all; beyond it, none could be written.
+MOST_SCALED = 8
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -7,7 +7,7 @@ import numpy as np
 
 from hands2midi.arrays import Floats, Ints
 from hands2midi.music_model.network import Answers
-from hands2midi.rhythm.hints import NEAR_S, Hints, nearest
+from hands2midi.rhythm.hints import MOST_SCALED, NEAR_S, Hints, nearest
 from hands2midi.rhythm.meter import QUARTER, Meter
 from hands2midi.rhythm.signatures import Signature
 from hands2midi.rhythm.taps import tapped_beat_s
@@ -73,9 +73,11 @@ def plan(answers: Answers, time_s: Floats, hints: Hints) -> Plan:
     around = np.abs(np.arange(_TEMPOS) - tempo[:, None]) <= 1
     weights = np.exp(votes[np.arange(count), meter]).clip(1e-30) * around
     pace = _smoothed(weights @ np.log(QUARTERS_S) / weights.sum(axis=1), tempo)
+    scaled = np.zeros(count)
     for at_s, factor in hints.factors:
         if time_s[0] - NEAR_S <= at_s:
-            pace[time_s >= at_s - NEAR_S] -= np.log(factor)
+            scaled[time_s >= at_s - NEAR_S] += np.log(factor)
+    pace -= scaled.clip(-np.log(MOST_SCALED), np.log(MOST_SCALED))
     support = (chances[np.arange(count), meter] * around).sum(axis=1)
     sections = _sections(meter, answers, chances.sum(axis=2), given, hints)
     return Plan(sections, np.exp(pace), support)

@@ -51,6 +51,40 @@ def test_an_edit_of_a_note_that_is_not_there_is_reported(tmp_path):
     assert 'left out "delete" of F sharp 1 at 1 seconds' in result.warnings[0]
 
 
+def test_many_such_edits_make_one_short_warning(tmp_path):
+    said = saved(tmp_path, [{"kind": "delete", "onset": n, "pitch": 30} for n in range(3000)])
+
+    (warning,) = hands2midi.score(export(MARCH, tmp_path / "in.mid"), notation=said).warnings
+
+    assert "at 7 seconds and 2,992 more" in warning
+
+
+def test_deleting_every_note_keeps_the_first_and_says_why(tmp_path):
+    notes = perform(STUDY, bpm=90)
+    named = zip(notes.onset.tolist(), notes.pitch.tolist(), strict=True)
+    said = saved(tmp_path, [{"kind": "delete", "onset": s, "pitch": p} for s, p in named])
+
+    result = hands2midi.score(notes, notation=said)
+
+    assert result.notes.onset.tolist() == [notes.onset.min()]
+    assert [w.partition("json: ")[2] for w in result.warnings] == [
+        "every note is deleted. The first was kept, since a score needs one."
+    ]
+
+
+@pytest.mark.parametrize("value", ["twice", "half"])
+@pytest.mark.parametrize("apart", [0, 1])
+def test_values_cannot_be_doubled_or_halved_without_end(tmp_path, xml, value, apart):
+    notes = perform(STUDY, bpm=90)
+    onsets = [notes.onset[apart * n % len(notes)] for n in range(200)]
+    edits = [{"kind": "values", "onset": s, "pitch": 60, "value": value} for s in onsets]
+
+    result = hands2midi.score(notes, outputs=xml, notation=saved(tmp_path, edits))
+
+    assert "at most 8 times as long or short" in result.warnings[0]
+    assert found(xml, "count(//note[pitch][not(tie/@type='stop')])") > 0.5 * len(notes)
+
+
 @pytest.mark.parametrize(
     ("edit", "cause"),
     [

@@ -59,17 +59,22 @@ class MelBands:
         self._bank = bank[: np.flatnonzero(bank.any(1))[-1] + 1] / len(broad)
 
     def __call__(self, samples: Floats) -> Floats:
-        """(frame, band, window), whatever the loudness of the whole."""
-        size = self._tapers.shape[1]
-        padded = np.pad(samples, (size // 2, (FRAMES - 1) * HOP + size // 2 - len(samples)))
-        frames = sliding_window_view(padded, size)[::HOP]
+        """(frame, band, window), whatever the loudness of the whole.
+
+        The spectra of several channels are averaged, since their waveforms might cancel.
+        """
+        size, channels = self._tapers.shape[1], np.atleast_2d(samples)
+        channels = channels[:1] if (channels == channels[0]).all() else channels
+        after = (FRAMES - 1) * HOP + size // 2 - channels.shape[1]
+        padded = np.pad(channels, ((0, 0), (size // 2, after)))
+        frames = sliding_window_view(padded, size, axis=1)[:, ::HOP]
         padded -= frames.mean()
-        padded /= np.sqrt(np.einsum("ts,ts->t", frames, frames).mean() / size) + 1e-8
+        padded /= np.sqrt(np.einsum("cts,cts->ct", frames, frames).mean() / size) + 1e-8
         bands = []
         for start in range(0, FRAMES, _FRAMES_AT_ONCE):
-            tapered = frames[start : start + _FRAMES_AT_ONCE, None] * self._tapers
+            tapered = frames[:, start : start + _FRAMES_AT_ONCE, None] * self._tapers
             spectra = np.fft.rfft(tapered)[..., : len(self._bank)]
-            bands.append((spectra.real**2 + spectra.imag**2) @ self._bank)
+            bands.append((spectra.real**2 + spectra.imag**2).mean(0) @ self._bank)
         energy = np.concatenate(bands).swapaxes(1, 2)
         return np.asarray(np.log1p(energy / _FLOOR) / -np.log(_FLOOR), np.float32)
 

@@ -53,15 +53,17 @@ class Event:
     carried: bool = False
 
 
-def heard(recording: Recording, progress: Progress) -> Hearing:
-    """The notes and both pedals."""
+def heard(recording: Recording, progress: Progress, *, speed: float = 1.0) -> Hearing:
+    """The notes and both pedals, listened for at `speed` and timed as they were recorded."""
     progress("Listening", 0)
-    events = joined(_by_window(recording, progress))
+    events = joined(_by_window(recording, progress, speed))
     events.sort(key=lambda event: (event.onset_s, event.track))
     rows = np.array([(e.track, e.onset_s, e.offset_s, e.velocity, e.chance) for e in events])
     track, onset, offset, velocity, chance = rows.reshape(-1, 5).T
-    onset = onset.clip(0, recording.duration_s).round(4)
-    offset = np.maximum(offset.clip(0, recording.duration_s), onset + _SHORTEST_S).round(4)
+    onset = (speed * onset).clip(0, recording.duration_s).round(4)
+    offset = np.maximum((speed * offset).clip(0, recording.duration_s), onset + _SHORTEST_S).round(
+        4
+    )
 
     def pedal_s(pedal: int) -> Floats:
         down, up = (times_s[(track == pedal) & (chance >= BELIEVED)] for times_s in (onset, offset))
@@ -95,26 +97,30 @@ def joined(windows: Iterable[tuple[float, list[Event]]]) -> list[Event]:
     return settled + recent
 
 
-def _by_window(recording: Recording, progress: Progress) -> Iterator[tuple[float, list[Event]]]:
+def _by_window(
+    recording: Recording, progress: Progress, speed: float
+) -> Iterator[tuple[float, list[Event]]]:
     """Only as many windows are read ahead as there are workers, so memory stays flat."""
     network, workers = Network(published_tensors()), min(os.cpu_count() or 1, _MOST_WORKERS)
     windows = recording.windows(
-        rate_hz=RATE_HZ,
+        rate_hz=round(RATE_HZ / speed),
         size=SAMPLES,
         hop=round(_STRIDE_S * RATE_HZ),
         lead=round(_LEAD_S * RATE_HZ),
+        stereo=True,
     )
     running: deque[tuple[float, Future[list[Event]]]] = deque()
 
     def finished() -> tuple[float, list[Event]]:
         seam_s, events = running[0][0], running.popleft()[1].result()
-        progress("Listening", min(max(seam_s + _STRIDE_S, 0) / max(recording.duration_s, 1), 1))
+        done_s = speed * max(seam_s + _STRIDE_S, 0)
+        progress("Listening", min(done_s / max(recording.duration_s, 1), 1))
         return seam_s, events
 
     with ThreadPoolExecutor(workers) as pool:
         for number, samples in enumerate(windows):
             start_s = number * _STRIDE_S - _LEAD_S
-            sounding = len(np.trim_zeros(samples, "b"))
+            sounding = len(np.trim_zeros(abs(samples).max(0), "b"))
             if sounding <= (2 * _MARGIN_S * RATE_HZ if number else 0):
                 continue  # The window before has heard all of it.
             seam_s = start_s + _MARGIN_S if number else start_s

@@ -36,13 +36,15 @@ def fit_sync(
     *,
     given: Sync | None = None,
     transpose: int | None = None,
+    slack: Sequence[int] = (0,),
     whole: bool = False,
     progress: Progress = silent,
 ) -> tuple[Sync, Calibration]:
     """Return the fit, and the calibration with its octave and its direction settled by the notes.
 
-    The times of a `given` fit are kept, and only the transposition is looked for. With `whole`,
-    all of the video is read, so that no break is missed.
+    The times of a `given` fit are kept, and only the transposition is looked for. A given
+    `transpose` may be out by the semitones in `slack`. With `whole`, all of the video is read,
+    so that no break is missed.
     """
     watcher = KeyWatcher(video, calibration)
     picture = Excerpts(watcher.cues, video.duration_s, lambda s: progress("Watching keys", s))
@@ -50,7 +52,8 @@ def fit_sync(
         picture.read_all()
     shifts: Sequence[Sequence[int]] = [_OCTAVES, _SEMITONES]
     if transpose is not None:
-        shifts = [[transpose] if calibration.octave_known else [transpose + o for o in _OCTAVES]]
+        open_octaves = (0,) if calibration.octave_known else _OCTAVES
+        shifts = [[transpose + octave + more for octave in open_octaves for more in slack]]
 
     sync = given or (_from_sound(video, notes, whole, progress) if video.has_sound else None)
     if sync is None:
@@ -153,7 +156,7 @@ def _match_keys(
     seen = replace(sync, transpose=0, picture_lag_s=0).seen(notes[sync.filmed(notes.onset)])
     moves = KeyMoves.of(seen, releases=True)
     lags_s = np.arange(-_MAX_LAG_S, _MAX_LAG_S + 0.005, 0.01)
-    shifts = sorted({*shifts, *(_OCTAVES if len(shifts) > len(_OCTAVES) else ())})
+    shifts = sorted({*shifts, *(_OCTAVES if transpose is None else ())})
     for parts in (2, 8):
         if not (cues := picture.read(picture.busiest(seen.onset, parts))):
             break

@@ -11,11 +11,13 @@ from hands2midi.errors import InputError
 from hands2midi.fingering.fretted.instruments import Instrument, neck_of
 from hands2midi.fingering.profile import profile_files
 from hands2midi.listening.beats import felt_strums
+from hands2midi.listening.conditions import Conditions
 from hands2midi.listening.harmony import Chord, chords_of_notes, name_chords
 from hands2midi.listening.onsets import onsets
 from hands2midi.listening.pitches import PITCHES, Spectrogram
 from hands2midi.media.audio import Recording
 from hands2midi.media.files import Outputs, PathLike, output_paths, write_all
+from hands2midi.media.tuning import describe_tuning, tuning_doubts
 from hands2midi.midi.performance import holds_notes
 from hands2midi.notation.options import Notation
 from hands2midi.notes import Notes
@@ -45,6 +47,7 @@ def chords(
     outputs: Outputs = (),
     motion: PathLike | None = None,
     window_s: float | None = None,
+    a4_hz: float | None = None,
     instrument: Instrument | str = "guitar",
     profile: PathLike = "medium",
     notation: Notation | None = None,
@@ -52,6 +55,7 @@ def chords(
     """Name the chords of a recording, a MIDI file or notes. Windows follow the strums.
 
     `motion` is an accelerometer export of the strumming arm; `window_s` fixes the windows instead.
+    `a4_hz` says about how an instrument is tuned that is over a quarter tone from A 440.
     """
     if window_s is not None and (motion is not None or not 0.05 <= window_s <= 60):
         raise InputError("Give either motion or a window, which must be from 0.05 to 60 seconds.")
@@ -70,9 +74,9 @@ def chords(
         found = chords_of_notes(played.notes, cuts_s)
     else:
         recording = Recording(path)
-        heard, spectrogram = onsets(recording), Spectrogram(recording)
-        strums_s, cents = heard.time_s, spectrogram.cents
-        remarks.append(f"Tuned {abs(cents):.0f} cents {'above' if cents > 0 else 'below'} A 440.")
+        heard, cents = onsets(recording), Conditions.of(recording, a4_hz).cents
+        strums_s, spectrogram = heard.time_s, Spectrogram(recording, cents)
+        remarks.append(f"Tuned {describe_tuning(cents)}.")
         if motion is not None:
             strums_s, _, offset_s = felt_strums(heard, arm_strokes(Path(motion)))
             remarks.append(f"The motion starts at {offset_s:.2f} seconds of the sound.")
@@ -82,7 +86,7 @@ def chords(
             list(_edges_s(cuts_s, recording.duration_s, window_s or _LONGEST_WINDOW_S))
         )
         found = name_chords(edges_s, spectrogram.strengths(edges_s), PITCHES)
-        warnings = tuple(recording.damage.warnings())
+        warnings = (*recording.damage.warnings(), *tuning_doubts(cents, a4_hz))
     notation = titled(notation or Notation(), path)
     if played is None:
         notation = at_strumming_tempo(notation, strums_s)

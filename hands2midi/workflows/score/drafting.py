@@ -1,5 +1,6 @@
 """Read a performance, mend it as the user has said, and set it on two staves."""
 
+from collections import Counter
 from collections.abc import Iterator, Set
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -19,9 +20,9 @@ from hands2midi.notation.mending import Mended, mended
 from hands2midi.notation.model import Mark, Score
 from hands2midi.notation.options import Notation, hints_of
 from hands2midi.notes import LEFT, RIGHT
-from hands2midi.results import counted
+from hands2midi.results import counted, listed
 from hands2midi.rhythm.counting import count
-from hands2midi.rhythm.hints import NEAR_S
+from hands2midi.rhythm.hints import MOST_SCALED, NEAR_S
 from hands2midi.rhythm.timing import Timing
 from hands2midi.sources import Source
 from hands2midi.workflows.score.summary import describe
@@ -79,13 +80,25 @@ def piano_score(
         sketch.pedal_s = sustain_s(source.performance)
     rows = [np.flatnonzero(sketch.notes.hand == hand) for hand in (RIGHT, LEFT)]
     score = assemble(sketch, PIANO, rows, titled(notation, source.path))
-    warnings = [
-        f"{notation.edits or 'The edits'}: left out {stray}, as {source.name} has no such note."
-        for stray in made.strays
-    ]
+    warnings = list(_edit_warnings(made, edits, str(notation.edits or "The edits"), source.name))
     if low := int((source.notes.pitch < LOWEST_WRITTEN).sum()):
         warnings.append(f"{source.name}: wrote {counted(low, 'note')} below C 0 an octave higher.")
     return Page(score, made, describe(score, sketch.timing, notation), warnings)
+
+
+def _edit_warnings(made: Mended, edits: list[Edit], file: str, take: str) -> Iterator[str]:
+    if made.unmatched:
+        yield f"{file}: left out {listed(made.unmatched)}, as {take} has no such note."
+    if made.kept_one:
+        yield f"{file}: every note is deleted. The first was kept, since a score needs one."
+    notes, timing = made.draft.notes, made.draft.timing
+    doublings: Counter[int] = Counter()
+    for edit in (edit for edit in edits if edit.kind == "values"):
+        row = min(int(notes.onset.searchsorted(edit.onset_s - NEAR_S)), len(notes) - 1)
+        piece = timing.bars[timing.bar_of(timing.onset[row : row + 1])[0]].piece
+        doublings[piece] += 1 if edit.value > 1 else -1
+    if any(2 ** abs(times) > MOST_SCALED for times in doublings.values()):
+        yield f"{file}: values were made at most {MOST_SCALED} times as long or short."
 
 
 def _mended(source: Source, notation: Notation, timing: Timing, edits: list[Edit]) -> Mended:

@@ -4,7 +4,6 @@ import hashlib
 import io
 import json
 import os
-import zipfile
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import asdict, fields
@@ -50,9 +49,9 @@ def entry_for(parts: Iterable[Path], notes: Notes, *settings: object) -> Path:
     return _entry(digest.digest(), ".tracks")
 
 
-def hearing_entry(parts: Iterable[Path], engine: str) -> Path:
+def hearing_entry(parts: Iterable[Path], engine: str, a4_hz: float | None) -> Path:
     """The cache file for what an engine hears in a recording."""
-    return _entry(f"{[*map(file_fingerprint, parts)]} {engine}".encode(), ".heard")
+    return _entry(f"{[*map(file_fingerprint, parts)]} {engine} {a4_hz}".encode(), ".heard")
 
 
 def _entry(inputs: bytes, suffix: str) -> Path:
@@ -78,12 +77,12 @@ def load(entry: Path) -> Tracks | None:
         calibration = rig.from_document(about["rig"], name=str(entry), image_size=(1, 1))
         doubts, breaks = about["sync"].pop("doubts"), about["sync"].pop("breaks")
         sync = Sync(**about["sync"], doubts=tuple(doubts), breaks=tuple(Break(*b) for b in breaks))
-    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, Hands2MidiError):
+        moved_at_s, ended_s = tuple(about["moved_at_s"]), about["ended_s"]
+    except Exception:  # A damaged byte can make zipfile, a decompressor or NumPy raise anything.
         return None
     with suppress(OSError):
         entry.touch()
-    moved_at_s = tuple(about["moved_at_s"])
-    return Tracks(left, right, calibration, sync, moved_at_s, about["ended_s"], key_looks=looks)
+    return Tracks(left, right, calibration, sync, moved_at_s, ended_s, key_looks=looks)
 
 
 def store(entry: Path, tracks: Tracks) -> None:
@@ -110,8 +109,9 @@ def load_hearing(entry: Path) -> Hearing | None:
             onset, offset, pitch, velocity, chance = stored["candidates"]
             notes = Notes.of(onset, offset, pitch, velocity=velocity)
             warnings = tuple(stored["warnings"].tolist())
-            hearing = Hearing(notes, chance, stored["sustain_s"], stored["soft_s"], warnings)
-    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+            pedals = stored["sustain_s"], stored["soft_s"]
+            hearing = Hearing(notes, chance, *pedals, warnings, float(stored["cents"]))
+    except Exception:  # As in `load`.
         return None
     with suppress(OSError):
         entry.touch()
@@ -123,7 +123,8 @@ def store_hearing(entry: Path, hearing: Hearing) -> None:
     notes = hearing.candidates
     columns = np.array([notes.onset, notes.offset, notes.pitch, notes.velocity, hearing.chance])
     pedals = {"sustain_s": hearing.sustain_s, "soft_s": hearing.soft_s}
-    _keep(entry, {"candidates": columns, "warnings": np.array(hearing.warnings, str), **pedals})
+    about = {"warnings": np.array(hearing.warnings, str), "cents": hearing.cents}
+    _keep(entry, {"candidates": columns, **about, **pedals})
 
 
 def _keep(entry: Path, arrays: dict[str, Any]) -> None:

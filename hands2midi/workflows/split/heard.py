@@ -9,6 +9,7 @@ from hands2midi.arrays import Bools
 from hands2midi.attribution.fusion import USER
 from hands2midi.attribution.ghosts import Verdict, vetted
 from hands2midi.listening.hearing import Hearing
+from hands2midi.media.tuning import tuning_doubts
 from hands2midi.midi.performance import Performance
 from hands2midi.notes import Notes, pitch_name
 from hands2midi.progress import Progress
@@ -16,7 +17,7 @@ from hands2midi.results import counted
 from hands2midi.vision.tracking.tracks import Tracks
 from hands2midi.workflows.split import cache
 from hands2midi.workflows.split.result import Log
-from hands2midi.workflows.split.video_pass import Watcher
+from hands2midi.workflows.split.video_pass import MISTUNINGS, Watcher
 from hands2midi.workflows.transcribe import as_performance, chosen_engine, describe_heard, hear
 
 # The confidence of a note that no finger was seen on: it may not have been played at all.
@@ -43,25 +44,31 @@ def hear_take(
     watcher: Watcher | None,
     log: Log,
     *,
+    a4_hz: float | None,
     cached: bool,
     progress: Progress,
 ) -> Heard:
     """The notes in the sound of a video or a recording."""
     engine, log.transcribed = chosen_engine(engine), True
-    entry = cache.hearing_entry(parts, engine)
+    entry = cache.hearing_entry(parts, engine, a4_hz)
     hearing = cache.load_hearing(entry) if cached else None
     if hearing is None:
         with log.timing("transcribe"):
-            hearing = hear(parts[0], engine, progress, later_parts=parts[1:])
+            hearing = hear(parts[0], engine, progress, later_parts=parts[1:], a4_hz=a4_hz)
         if cached:
             cache.store_hearing(entry, hearing)
     log.warnings += hearing.warnings
-    log.remarks.append(describe_heard(hearing, engine))
     played = as_performance(hearing, hearing.believed)
     if watcher is None:
+        log.remarks.append(describe_heard(hearing, engine))
+        log.warnings += tuning_doubts(hearing.cents, a4_hz)
         return Heard(played, None, np.zeros(len(played.notes), bool))
 
-    tracks = watcher.watch_heard(played)
+    tracks = watcher.watch_heard(played, tuning_known=a4_hz is not None)
+    if watcher.options.transpose is None and (semitones := tracks.sync.transpose) in MISTUNINGS:
+        hearing = hearing.renamed(semitones)
+        tracks = replace(tracks, sync=replace(tracks.sync, transpose=0))
+    log.remarks.append(describe_heard(hearing, engine))
     verdict = vetted(hearing.candidates, hearing.chance, tracks)
     if not verdict.kept.any():  # Then the hands in the picture are not the ones that play.
         verdict = Verdict(hearing.candidates.pitch, hearing.believed, hearing.believed)

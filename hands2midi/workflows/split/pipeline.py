@@ -44,6 +44,7 @@ def split(
     transpose: int | None = None,
     method: Method = "fused",
     engine: Engine = "auto",
+    a4_hz: float | None = None,
     corrections: PathLike | None = None,
     min_confidence: float = 0.0,
     layout: str = "tracks",
@@ -85,7 +86,9 @@ def split(
         edition = edition.following(played.notes, origin) if edition else None
         tracks = watcher.watch(played) if watcher else None
     else:
-        heard = hear_take(files.origin, engine, watcher, log, cached=cache, progress=progress)
+        heard = hear_take(
+            files.origin, engine, watcher, log, a4_hz=a4_hz, cached=cache, progress=progress
+        )
         played = inputs.with_stated_hands(heard.played, origin, hand=hand, guess_hands=False)
         fixes, tracks = inputs.read_corrections(corrections, played, log), heard.tracks
         edition = edition.following(played.notes, origin) if edition else None

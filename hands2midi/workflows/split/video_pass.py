@@ -34,6 +34,10 @@ _PHRASE = 16
 _AWAY_KEYS = 2.0
 
 
+# The semitones by which the keys of a mistuned piano may lie above the notes that are heard.
+MISTUNINGS = (-1, 0, 1, 2)
+
+
 class VideoOptions(NamedTuple):
     """What the user says about how a video and its notes fit together."""
 
@@ -50,6 +54,8 @@ class Given:
     calibration: Calibration | None
     sync: Sync | None
     transpose: int | None
+    # Semitones that may be added to `transpose`.
+    slack: tuple[int, ...] = (0,)
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,6 +115,7 @@ class Watcher:
                 keyboard,
                 given=given.sync,
                 transpose=given.transpose,
+                slack=given.slack,
                 progress=self.progress,
             )
 
@@ -116,14 +123,15 @@ class Watcher:
         """Return the tracks of a take."""
         return self._tracks(played.notes, self.given(played))
 
-    def watch_heard(self, heard: Performance) -> Tracks:
+    def watch_heard(self, heard: Performance, *, tuning_known: bool) -> Tracks:
         """Track a take whose notes come from its own sound, and so are on its own clock."""
         given = self.given(heard)
-        given = replace(given, transpose=given.transpose or 0)
+        if given.transpose is None:
+            given = replace(given, transpose=0, slack=(0,) if tuning_known else MISTUNINGS)
         return self._tracks(heard.notes, given, own_sound=given.sync is None)
 
     def _line_up_own_sound(self, notes: Notes, given: Given) -> tuple[Sync, Calibration]:
-        """Only the octave, and how far the picture lags, are left to find."""
+        """Only which keys move, and how far the picture lags, are left to find."""
         with suppress(SyncError):  # Too few notes to measure by.
             sync, keyboard = self.line_up(notes, given)
             if np.abs(sync.to_video(notes.onset) - notes.onset).max() < _MOST_LAG_S:
@@ -133,7 +141,8 @@ class Watcher:
 
     def _tracks(self, notes: Notes, given: Given, *, own_sound: bool = False) -> Tracks:
         rig_settings = given.calibration and rig.to_document(given.calibration)
-        entry = cache.entry_for(self.video.paths, notes, rig_settings, given.sync, given.transpose)
+        settings = rig_settings, given.sync, given.transpose, given.slack
+        entry = cache.entry_for(self.video.paths, notes, *settings)
         tracks = cache.load(entry) if self.cached else None
         if tracks is None:
             line_up = self._line_up_own_sound if own_sound else self.line_up
