@@ -15,7 +15,8 @@ from hands2midi.errors import InputError
 from hands2midi.media.files import PathLike
 from hands2midi.midi.keyboard_part import TrackChoice, read_part
 from hands2midi.midi.parts import drum_strokes
-from hands2midi.midi.performance import Performance
+from hands2midi.midi.performance import Performance, holds_notes
+from hands2midi.midi.stuck_keys import stuck_warnings
 from hands2midi.notes import LEFT, NO_HAND, RIGHT, Notes
 from hands2midi.results import counted
 
@@ -39,6 +40,17 @@ def hand_letter(hand: str) -> str:
 def read_score(path: Path, track: TrackChoice = None, *, keyboard: bool = True) -> Played:
     """A MusicXML file, played out."""
     return play(read_edition(path, track, keyboard=keyboard), str(path))
+
+
+def is_recording(path: Path) -> bool:
+    """Whether a file opens as sound or video."""
+    from hands2midi.media.container import open_container  # FFmpeg is slow to load.
+
+    try:
+        open_container(path, kind="recording").close()
+    except InputError:
+        return False
+    return True
 
 
 def read_any(path: Path, track: TrackChoice = None) -> Performance:
@@ -82,9 +94,15 @@ class Source:
                 raise InputError("A table of notes has no tracks to choose from.")
             return source if isinstance(source, Source) else cls.of(source)
         path = Path(source)
+        if not holds_notes(path) and is_recording(path):
+            raise InputError(
+                f"{path} is a recording, and this command takes notes. For a score from it, run "
+                f"hands2midi split {path} -o {path.with_suffix('.pdf').name}; with -o "
+                f"{path.with_suffix('.mid').name}, that gives the notes."
+            )
         printed = read_score(path, track, keyboard=keyboard) if is_edition(path) else None
         performance = printed.performance if printed else read_part(path, track, keyboard=keyboard)
-        warnings = performance.repairs
+        warnings = (*performance.repairs, *stuck_warnings(performance.notes, str(path)))
         if drums := drum_strokes(performance):
             warnings += (f"{path}: left out {counted(drums, 'drum note')} on channel 10.",)
         read = cls.of(performance.notes, performance, path)

@@ -25,9 +25,10 @@ def command(source: Path, output: Path | None, auto: bool) -> None:
     """
     from hands2midi.vision.keyboard.advice import describe_shot, shot_advice
     from hands2midi.vision.sidecars import rig_beside
-    from hands2midi.workflows.calibrate import survey
+    from hands2midi.workflows.calibrate import check_rig_output, survey
 
     output = output or rig_beside(source)
+    check_rig_output(output, source)
     if auto:
         calibration, picture = survey(source, output)
         advice = shot_advice(calibration, picture) or ["The shot is good."]

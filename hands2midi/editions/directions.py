@@ -45,8 +45,9 @@ def _decimal(text: str | None) -> float | None:
     return float(found[0].replace(",", ".")) if found else None
 
 
-def directions_in(element: Element, tick: int) -> Iterator[Direction]:
-    """From a <direction> or a <sound>."""
+def directions_in(element: Element, tick: int, division: float) -> Iterator[Direction]:
+    """From a <direction> or a <sound>. `division` is the file's unit of time, in ticks."""
+    offset = max(round((_decimal(element.findtext("offset")) or 0) * division), -tick)
     staff = round(number_in(element, "staff", 1, low=1, high=99))
     sound = next(element.iter("sound"), Element("sound"))
     if (tempo := _decimal(sound.get("tempo")) or _printed_tempo(element)) and 5 <= tempo <= 2000:
@@ -57,11 +58,14 @@ def directions_in(element: Element, tick: int) -> Iterator[Direction]:
     for pedal in element.iter("pedal"):
         if (kind := pedal.get("type", "")) in ("start", "change", "stop"):
             yield Direction(tick, staff, "pedal", kind)
+    for wedge in element.iter("wedge"):
+        if (kind := wedge.get("type", "")) in ("crescendo", "diminuendo", "stop"):
+            yield Direction(tick + offset, staff, "hairpin", kind)
     if _printed_tempo(element):
         yield Direction(tick, staff, "tempo mark", "")
     said = " ".join("".join(c for c in _words(element) if c.isprintable() or c.isspace()).split())
-    if re.search(r"[^\W\d]{2}", said) and not signs_in(element):
-        yield Direction(tick, staff, "words", said[:60])
+    if re.search(r"[^\W\d]{2}", said):
+        yield Direction(tick, staff, "jump" if signs_in(element) else "words", said[:60])
 
 
 def _printed_tempo(element: Element) -> float | None:

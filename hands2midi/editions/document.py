@@ -59,7 +59,8 @@ class Document:
 
     def for_drawing(self) -> str:
         """Without the declarations, which may name another encoding or a DTD."""
-        return self.text[self.spans[self.root][0] :].decode()
+        start, closing = self.spans[self.root][0], f"</{self.root.tag}".encode()
+        return self.text[start : self.text.rindex(closing)].decode() + f"</{self.root.tag}>"
 
     def packed(self) -> bytes:
         """As .mxl, with the pictures and parts that the original had beside the score."""

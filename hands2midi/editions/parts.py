@@ -5,10 +5,13 @@ from collections import defaultdict
 from itertools import groupby
 from xml.etree.ElementTree import Element
 
+import numpy as np
+
 from hands2midi.editions.directions import directions_in, number_in, signs_in
 from hands2midi.editions.printed import Part, PrintedBar, PrintedNote
 from hands2midi.errors import InputError
 from hands2midi.notation.keys import Key
+from hands2midi.notation.tonality import likeliest_key
 from hands2midi.rhythm.meter import QUARTER, Meter
 
 STEPS = dict(zip("CDEFGAB", (0, 2, 4, 5, 7, 9, 11), strict=True))
@@ -16,7 +19,8 @@ STEPS = dict(zip("CDEFGAB", (0, 2, 4, 5, 7, 9, 11), strict=True))
 _CUES_SMALL_NOTES = re.compile(r"MuseScore [0-3]\.")
 # Tuplets that do not fit a file's divisions leave a bar this far from full.
 _ROUNDING = QUARTER // 24
-_MOST_PASSES = 16
+# Satie asks for 840.
+_MOST_PASSES = 999
 
 
 def read_parts(root: Element, name: str) -> list[Part]:
@@ -29,7 +33,7 @@ def read_parts(root: Element, name: str) -> list[Part]:
             measures[part.get("id", "")].append((measure.get("number", ""), part))
     listed = {entry.get("id"): entry for entry in root.iterfind("part-list/score-part")}
     plays_cues = any(_CUES_SMALL_NOTES.match(s.text or "") for s in root.iterfind("*/*/software"))
-    parts = []
+    parts, braces = [], _braces(root)
     for number, (key, own) in enumerate(measures.items(), start=1):
         entry, reader, bars = listed.get(key, Element("score-part")), _Reader(plays_cues), []
         for label, measure in own:
@@ -47,10 +51,39 @@ def read_parts(root: Element, name: str) -> list[Part]:
                 int(program) if re.fullmatch("[0-9]{1,3}", program) else 0,
                 bars,
                 reader.tablature_staves,
+                braces.get(key, 0),
             )
         )
     _even_out(parts)
+    _find_modes(parts)
     return parts
+
+
+def _braces(root: Element) -> dict[str, int]:
+    """For the id of each part under a brace, a number for that brace."""
+    braces, brace, opened = {}, 0, None
+    for place, entry in enumerate(root.iterfind("part-list/*"), start=1):
+        if entry.tag == "score-part":
+            braces[entry.get("id", "")] = brace
+        elif entry.get("type") == "start" and entry.findtext("group-symbol", "").strip() == "brace":
+            brace, opened = place, entry.get("number", "1")
+        elif entry.get("type") == "stop" and entry.get("number", "1") == opened:
+            brace = 0
+    return braces
+
+
+def _find_modes(parts: list[Part]) -> None:
+    """Many files give a signature without its mode. The notes tell."""
+    for _, run in groupby(zip(*(part.bars for part in parts), strict=True), key=lambda c: c[0].key):
+        columns = list(run)
+        notes = (
+            sorted((n for bar in c for n in bar.notes), key=lambda n: n.start) for c in columns
+        )
+        pitch = np.array([n.pitch for column in notes for n in column if n.pitch is not None])
+        signature = columns[0][0].key.fifths + 7 * columns[0][0].transposition
+        if len(pitch) and likeliest_key(pitch) == ((7 * signature + 9) % 12, True):
+            for bar in (bar for column in columns for bar in column if not bar.states_mode):
+                bar.key = Key(bar.key.fifths, minor=True)
 
 
 def _even_out(parts: list[Part]) -> None:
@@ -75,7 +108,7 @@ class _Reader:
         self._plays_cues = plays_cues
         self._divisions, self._meter, self._key, self._transposition = 1.0, Meter(4, 4), Key(0), 0
         self._endings = frozenset[int]()
-        self._opens_next = False
+        self._opens_next = self._states_mode = False
         self.tablature_staves: set[int] = set()
 
     def bar(self, number: str, measure: Element) -> PrintedBar:
@@ -99,12 +132,13 @@ class _Reader:
                     bar.meter, bar.key = self._meter, self._key
                     bar.transposition = self._transposition
             elif child.tag in ("direction", "sound"):
-                bar.directions += directions_in(child, round(now))
+                bar.directions += directions_in(child, round(now), QUARTER / self._divisions)
             elif child.tag == "barline":
                 self._barline(child, bar)
             if child.tag in ("direction", "sound", "barline"):
                 bar.signs |= signs_in(child)
             bar.length = max(bar.length, round(now))
+        bar.states_mode = self._states_mode
         _count_graces(bar.notes)
         _share_fingers(bar.notes)
         return bar
@@ -118,6 +152,7 @@ class _Reader:
             fifths = round(number_in(key, "fifths", 0, low=-14, high=14))
             # A key with double signs is written with accidentals instead.
             self._key = Key(min(max(fifths, -7), 7), key.findtext("mode", "").strip() == "minor")
+            self._states_mode = bool(key.findtext("mode", "").strip())
         if (time := element.find("time[beats]")) is not None:
             self._meter = _meter(time) or self._meter
         if (shift := element.find("transpose")) is not None:
@@ -136,7 +171,11 @@ class _Reader:
             times = repeat.get("times", "").strip()
             if repeat.get("direction") == "backward":
                 stated = int(times) if re.fullmatch("[0-9]{1,9}", times) else 2
-                bar.passes = min(max(stated, 2), _MOST_PASSES)
+                if stated > _MOST_PASSES:
+                    raise ValueError(
+                        f"it is repeated {stated:,} times, and at most 999 can be played"
+                    )
+                bar.passes = max(stated, 2)
             elif element.get("location", "right") == "right" and bar.notes:
                 self._opens_next = True
             else:

@@ -36,7 +36,8 @@ class PrintedNote:
 
 @dataclass(frozen=True, slots=True)
 class Direction:
-    """A `tempo` in quarters a minute, a visible `tempo mark`, `words`, a `dynamic` or a `pedal`."""
+    """A `tempo` in quarters a minute, a visible `tempo mark`, `words`, the words of a `jump`, a
+    `dynamic`, a `hairpin` or a `pedal`."""
 
     tick: int
     staff: int
@@ -60,11 +61,15 @@ class PrintedBar:
     passes: int = 0
     endings: frozenset[int] = frozenset()
     signs: set[str] = field(default_factory=set)
+    states_mode: bool = False
 
 
 @dataclass(slots=True, eq=False)
 class Part:
-    """`number` counts from 1, and `program` is General MIDI's, from 1, or 0 if unstated."""
+    """`number` counts from 1, and `program` is General MIDI's, from 1, or 0 if unstated.
+
+    Parts under one brace share their `brace`, which is otherwise 0.
+    """
 
     number: int
     name: str
@@ -72,6 +77,7 @@ class Part:
     program: int
     bars: list[PrintedBar]
     tablature_staves: set[int]
+    brace: int = 0
 
     def played(self) -> list[PrintedNote]:
         return [n for bar in self.bars for n in bar.notes if n.pitch is not None and not n.silent]

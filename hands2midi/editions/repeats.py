@@ -1,6 +1,7 @@
 """The order in which printed bars are played: repeats, endings, da capo, dal segno and coda."""
 
 from hands2midi.editions.printed import PrintedBar
+from hands2midi.notes import MAX_NOTES
 
 
 def playing_order(bars: list[PrintedBar]) -> list[int]:
@@ -11,7 +12,7 @@ def playing_order(bars: list[PrintedBar]) -> list[int]:
     order: list[int] = []
     jumped: set[int] = set()
     index, opened, turn, returning = 0, 0, 1, False
-    while index < len(bars):
+    while index < len(bars) and len(order) <= MAX_NOTES:  # Beyond that, the score is refused.
         bar = bars[index]
         after_endings = not bar.endings and index > 0 and bars[index - 1].endings
         if (bar.opens_repeat or after_endings) and index != opened:

@@ -98,7 +98,10 @@ def _item(chord: list[PrintedNote], heads: list[Head], bar: Bar) -> Item:
     if all(text.isascii() and text.isdecimal() and 0 < int(text[:4]) < 100 for text in ratio):
         item.tuplet, item.in_time_of = map(int, ratio)
         item.opens_tuplet = find("tuplet[@type='start']") is not None
-    item.staccato = find("articulations/staccato") is not None
+    touches = {sign.tag for n in chord for sign in n.element.iterfind("notations/articulations/*")}
+    item.staccato = bool(touches & {"staccato", "staccatissimo", "spiccato", "detached-legato"})
+    item.accent = bool(touches & {"accent", "strong-accent"})
+    item.tenuto = bool(touches & {"tenuto", "detached-legato"})
     item.rolled, item.fermata = find("arpeggiate") is not None, find("fermata") is not None
     item.slur = _edge(find("slur[@type='start']"), find("slur[@type='stop']"))
     for tag, name in _ORNAMENTS.items():

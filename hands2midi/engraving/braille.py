@@ -42,9 +42,9 @@ def braille(score: Score) -> bytes:
     return "\f".join(numbered).encode("ascii")
 
 
-def _bar_signs(score: Score, index: int, staff: int) -> list[Sign]:
+def _bar_signs(score: Score, index: int, staff: int, hairpin: str) -> list[Sign]:
     bar, before = score.bars[index], score.before(index) or score.bars[index]
-    found = signs.measure_signs(bar, bar.measures[staff], upward=staff > 0)
+    found = signs.measure_signs(bar, bar.measures[staff], upward=staff > 0, hairpin=hairpin)
     change = ""
     if bar.key.fifths != before.key.fifths:
         cancelled = signs.key_signature(before.key).replace("%", "*").replace("<", "*")
@@ -61,6 +61,8 @@ def _bar_signs(score: Score, index: int, staff: int) -> list[Sign]:
         closing = _CLOSE_REPEAT
     found[0] = found[0].between(opening, "")
     found[-1] = found[-1].between("", closing)
+    if bar.jump and not staff:
+        found.append(Sign.plain(f" {_word(bar.jump)}"))
     return found
 
 
@@ -69,8 +71,14 @@ def _parallels(score: Score) -> Iterator[list[str]]:
     margin = len(str(max(len(score.bars), *map(score.number, range(len(score.bars)))))) + 1
     lines: list[str] = []
     kept_with: list[str] = []
-    for index in range(len(score.bars)):
-        hands = [_bar_signs(score, index, staff) for staff in range(2)]
+    hairpins = ["", ""]
+    for index, bar in enumerate(score.bars):
+        hands = [_bar_signs(score, index, staff, hairpins[staff]) for staff in range(2)]
+        for staff, measure in enumerate(bar.measures):
+            begun = [
+                m.text for m in sorted(measure.marks) if m.kind == "hairpin" and m.text != "stop"
+            ]
+            hairpins[staff] = begun[-1] if begun else hairpins[staff]
         texts = ["".join(sign.flowing for sign in hand) for hand in hands]
         column = max(map(len, lines), default=CELLS) + 1
         above = _lines_above(score, index, margin)
@@ -94,29 +102,42 @@ def _parallels(score: Score) -> Iterator[list[str]]:
 
 
 def _lines_above(score: Score, index: int, margin: int) -> list[str]:
-    """A piece's heading and its signatures, centred; or a change of pace, over its bar."""
+    """A piece's heading and signatures, centred; or, over its bar, a change of pace and chords."""
     bar, before = score.bars[index], score.before(index)
     words = [
         score.feel(index),
         *(m.text for m in sorted(bar.measures[0].marks) if m.kind == "words"),
     ]
     tempo = signs.metronome(*bar.tempo)
+    symbols = [_chord_symbol(m.text) for m in sorted(bar.measures[0].marks) if m.kind == "chord"]
+    harmony = _indented(symbols, margin)
     if before is None:
         signatures = signs.key_signature(bar.key) + signs.time_signature(bar.meter)
         opening = [*(literary(f"{word.rstrip('.')}.") for word in words if word), tempo, signatures]
         lines = [literary(bar.heading), " ".join(opening)]
         gap = [""] if index else []
         wrapped = (part for line in lines for part in textwrap.wrap(line, CELLS))
-        return [*gap, *(part.center(CELLS).rstrip() for part in wrapped)]
-    # Within music, words have no capitals, and end in dot 3 instead of a full stop.
-    said = [">" + _plain(word) + (">" if " " in word else "") for word in words if word]
+        return [*gap, *(part.center(CELLS).rstrip() for part in wrapped), *harmony]
+    said = [_word(word) for word in words if word]
     said += [tempo] if bar.tempo != before.tempo else []
+    return _indented(said, margin) + harmony
+
+
+def _indented(words: list[str], margin: int) -> list[str]:
     indent = " " * (margin + 2)
-    return textwrap.wrap(" ".join(said), CELLS, initial_indent=indent, subsequent_indent=indent)
+    return textwrap.wrap(" ".join(words), CELLS, initial_indent=indent, subsequent_indent=indent)
 
 
-def _plain(words: str) -> str:
-    return "'".join(literary(part.lower()) for part in words.split("."))
+def _word(words: str) -> str:
+    """Within music, words have no capitals, and end in dot 3 instead of a full stop."""
+    plain = "'".join(literary(part.lower()) for part in words.split("."))
+    return f">{plain}>" if " " in words else f">{plain}"
+
+
+def _chord_symbol(symbol: str) -> str:
+    """Its sharp or flat is the music's own sign."""
+    sign = {"#": "%", "b": "<"}.get(symbol[1:2], "")
+    return literary(symbol[0]) + sign + literary(symbol[1 + len(sign) :])
 
 
 def _padded(line: str, column: int) -> str:

@@ -1,13 +1,15 @@
 """One measure of braille music, in Braille ASCII. Signs and their order follow the BANA code."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 from hands2midi.engraving.braille_text import number
 from hands2midi.engraving.braille_values import value_signs
 from hands2midi.notation.keys import Key
 from hands2midi.notation.measures import signature_alters
-from hands2midi.notation.model import Bar, Head, Item, Mark, Measure
+from hands2midi.notation.model import TOUCHES, Bar, Head, Item, Mark, Measure
 from hands2midi.rhythm.meter import EIGHTH, HALF, QUARTER, WHOLE, Meter, dotted
 
 # C to B, then the rest. Each shape also stands for the value a sixteenth as long.
@@ -20,7 +22,9 @@ IN_ACCORD = "<>"
 _TRIPLET = "2"
 _GRACE = "5"
 _ROLL = ">K"
-_STACCATO = "8"
+_TOUCHES = {"staccato": "8", "accent": ".8", "tenuto": "_8"}
+# Where each kind of hairpin begins, and where it ends.
+_HAIRPINS = {"crescendo": (">C", ">3"), "diminuendo": (">D", ">4")}
 _TIE = "@C"
 _CHORD_TIE = ".C"
 _OPEN_SLUR = ";B"
@@ -97,10 +101,34 @@ def _accidental(head: Head) -> str:
     return "%" * alter + "<" * -alter or "*"
 
 
-def measure_signs(bar: Bar, measure: Measure, *, upward: bool) -> list[Sign]:
-    """The left hand reads chords and voices upward, the right downward."""
+class _Cells(NamedTuple):
+    """A mark in braille. One that `closes` something follows the note that it ends with."""
+
+    tick: int
+    closes: bool
+    is_word: bool
+    cells: str
+
+
+def _as_cells(marks: list[Mark], hairpin: str) -> Iterator[_Cells]:
+    for tick, kind, text in sorted(marks, key=lambda m: (m.tick, m.text != "stop", m.kind)):
+        if kind == "pedal":
+            yield _Cells(tick, text == "stop", False, _PEDALS[text])
+        elif kind == "dynamic":
+            yield _Cells(tick, False, True, f">{text.upper()}")
+        elif kind == "hairpin" and text != "stop":
+            yield _Cells(tick, False, True, _HAIRPINS[hairpin := text][0])
+        elif kind == "hairpin" and hairpin:
+            yield _Cells(tick, True, True, _HAIRPINS[hairpin][1])
+
+
+def measure_signs(bar: Bar, measure: Measure, *, upward: bool, hairpin: str = "") -> list[Sign]:
+    """The left hand reads chords and voices upward, the right downward.
+
+    `hairpin` is the one that is open when the bar begins.
+    """
     voices = [voice for voice in measure.voices if not all(item.hidden for item in voice)]
-    marks = sorted(mark for mark in measure.marks if mark.kind in ("dynamic", "pedal"))
+    marks = list(_as_cells(measure.marks, hairpin))
     signs: list[Sign] = []
     for voice in reversed(voices) if upward else voices:
         if signs:
@@ -108,7 +136,7 @@ def measure_signs(bar: Bar, measure: Measure, *, upward: bool) -> list[Sign]:
         writer = _Voice(bar.key, upward)
         for item, value_sign in zip(voice, value_signs(voice, bar), strict=True):
             stop = item.start + item.length
-            due = [m for m in marks if m.tick < stop or (m.tick == stop and m.text == "stop")]
+            due = [m for m in marks if m.tick < stop or (m.tick == stop and m.closes)]
             marks = marks[len(due) :]
             signs.append(writer.sign(item, value_sign, due))
     return signs
@@ -123,13 +151,13 @@ class _Voice:
         self._altered: dict[int, float | None] = {}
         self._last: Head | None = None
 
-    def sign(self, item: Item, value_sign: str, marks: list[Mark]) -> Sign:
+    def sign(self, item: Item, value_sign: str, marks: list[_Cells]) -> Sign:
         """An item with all that belongs to it."""
-        words = "".join(f">{mark.text.upper()}" for mark in marks if mark.kind == "dynamic")
+        words = "".join(mark.cells for mark in marks if mark.is_word and not mark.closes)
         if words:
             self._last = None
-        pedals = [mark.text for mark in marks if mark.kind == "pedal"]
-        sign = Sign.plain("".join(_PEDALS[pedal] for pedal in pedals if pedal != "stop"))
+        pedals = [mark for mark in marks if not mark.is_word]
+        sign = Sign.plain("".join(pedal.cells for pedal in pedals if not pedal.closes))
         sign += Sign.plain(value_sign)
         if item.opens_tuplet:
             sign += Sign.plain(_TRIPLET if item.tuplet == 3 else f"_{item.tuplet}'")
@@ -140,15 +168,17 @@ class _Voice:
             sign += self._note(head, value, 0).between(_GRACE, "")
         if item.rolled:
             sign += Sign.plain(_ROLL)
-        if item.staccato:
-            sign += Sign.plain(_STACCATO)
+        sign += Sign.plain("".join(_TOUCHES[name] for name in TOUCHES if getattr(item, name)))
         if item.sign and not item.tremolo:
             sign += Sign.plain(_ORNAMENTS[item.sign.name])
         sign += self._chord(item) if item.heads else _rest(item)
         if item.slur == "stop":
             sign += Sign.plain(_CLOSE_SLUR)
-        if pedals[-1:] == ["stop"]:
-            sign += Sign.plain(_PEDALS["stop"])
+        if pedals and pedals[-1].closes:
+            sign += Sign.plain(pedals[-1].cells)
+        if ends := "".join(mark.cells for mark in marks if mark.is_word and mark.closes):
+            # Dot 3 parts the sign from whatever follows, and the next note states its octave.
+            sign, self._last = sign + Sign.plain(f"{ends}'"), None
         if not words:
             return sign
         return Sign(separated(words, sign.flowing), separated(words, sign.fresh), sign.sounds)
@@ -179,11 +209,15 @@ class _Voice:
         """One note is written, and the others as intervals from it."""
         heads = item.heads if self._upward else item.heads[::-1]
         written = heads[0]
-        signs = [self._note(written, item.value, item.dots)]
+        # A tie of only some notes follows each of them.
+        all_tied = all(head.tied_on for head in heads)
+        ties = {id(head): _TIE if head.tied_on and not all_tied else "" for head in heads}
+        signs = [self._note(written, item.value, item.dots).between("", ties[id(written)])]
         for neighbour, head in pairwise(heads):
             apart = abs(head.degree - neighbour.degree)
             far = apart == 0 or apart > (7 if neighbour is written else 6)
             interval = _INTERVALS[abs(head.degree - written.degree) % 7] + _FINGERS[head.finger]
+            interval += ties[id(head)]
             signs.append(
                 self._accidental(head).between("", _octave(head) + interval if far else interval)
             )
@@ -191,7 +225,7 @@ class _Voice:
             signs.append(Sign.plain(_ALTERNATIONS[item.tremolo_beams]))
         if item.fermata:
             signs.append(Sign.plain(_FERMATA))
-        if written.tied_on:
+        if all_tied:
             signs.append(Sign.plain(_CHORD_TIE if len(heads) > 1 else _TIE))
         return Sign("".join(s.flowing for s in signs), "".join(s.fresh for s in signs), sounds=True)
 

@@ -29,7 +29,9 @@ def _is_small(item: Item) -> bool:
 def _is_ambiguous(voice: list[Item], bar: Bar) -> bool:
     if voice[0].fills_bar:
         return False
-    if bar.lead:  # A pickup has no length to go by, and is read in the larger values.
+    if (
+        bar.length != bar.meter.length
+    ):  # A pickup has no length to go by, and is read in the larger values.
         return any(map(_is_small, voice))
     # By their length so far, how many readings there are.
     readings = Counter({Fraction(0): 1})

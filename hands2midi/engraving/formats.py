@@ -1,12 +1,13 @@
 """The formats that a score is written in, by extension."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
-from hands2midi.engraving import pages
 from hands2midi.engraving.braille import braille
 from hands2midi.engraving.braille_text import has_cells
+from hands2midi.engraving.heading import Heading
 from hands2midi.engraving.lilypond import lilypond
-from hands2midi.engraving.musicxml import musicxml, mxl
+from hands2midi.engraving.musicxml import musicxml, mxl, score_element
+from hands2midi.engraving.pages import font_warnings, page_files
 from hands2midi.engraving.quantised_midi import quantised_midi
 from hands2midi.engraving.transliteration import transliteration_warnings
 from hands2midi.midi.layouts import Layout
@@ -23,10 +24,13 @@ def score_files(
 ) -> dict[str, bytes]:
     """The content for each extension; ".mid" is the quantised performance."""
     wanted = set(suffixes)
-    drawn = pages.svg_pages(score, notation) if wanted & {".pdf", ".svg"} else []
+    files = {}
+    if wanted & {".pdf", ".svg"}:
+        heading, roomy = Heading(score.title, score.composer), not score.joined
+        files = page_files(
+            score_element(score), heading, notation, wanted, breaks="smart", roomy=roomy
+        )
     writers = {
-        ".pdf": lambda: pages.pdf(drawn, score, notation),
-        ".svg": lambda: pages.svg(drawn, notation),
         ".musicxml": lambda: musicxml(score),
         ".mxl": lambda: mxl(score),
         ".ly": lambda: lilypond(score, notation),
@@ -34,11 +38,14 @@ def score_files(
         ".mid": lambda: quantised_midi(score, layout or Layout()),
         ".midi": lambda: quantised_midi(score, layout or Layout()),
     }
-    return {suffix: writers[suffix]() for suffix in wanted}
+    return files | {suffix: writers[suffix]() for suffix in wanted - set(files)}
 
 
-def text_warnings(score: Score, suffixes: Iterable[str]) -> list[str]:
+def text_warnings(score: Score, suffixes: Collection[str]) -> list[str]:
     """Say where a format cannot hold the title or the composer as they are."""
-    if ".brf" not in suffixes:
-        return []
-    return transliteration_warnings([score.title, score.composer], has_cells, "Braille")
+    heading, warnings = Heading(score.title, score.composer), []
+    if ".pdf" in suffixes:
+        warnings += font_warnings(heading)
+    if ".brf" in suffixes:
+        warnings += transliteration_warnings(heading.texts(), has_cells, "Braille")
+    return warnings

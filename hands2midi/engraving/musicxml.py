@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, tostring
 from hands2midi.engraving.elements import element, group, leaf
 from hands2midi.engraving.musicxml_notes import NoteWriter, mark_element
 from hands2midi.notation.keys import plainly_named
-from hands2midi.notation.model import Score, Staff, Tempo
+from hands2midi.notation.model import Bar, Score, Staff, Tempo
 from hands2midi.rhythm.meter import EIGHTH, QUARTER, VALUE_NAMES, dotted
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -23,12 +23,22 @@ _LISTS = ("score-partwise", "part", "measure")
 
 def musicxml(score: Score) -> bytes:
     """Write the score. A note's `id` is "n", its row, and a count for its tied pieces."""
+    root = score_element(score)
+    for name in _LISTS:
+        for parent in root.iter(name):
+            parent.text = "\n"
+            for child in parent:
+                child.tail = "\n"
+    return f"{_DECLARATION}{_DOCTYPE}{tostring(root, encoding='unicode')}\n".encode()
+
+
+def score_element(score: Score) -> Element:
     numbers = list(range(len(score.staves)))
     parts = [numbers] if score.joined else [[number] for number in numbers]
     listed = (
         _score_part(n, score.staves[part[0]], score.joined) for n, part in enumerate(parts, 1)
     )
-    root = element(
+    return element(
         "score-partwise",
         element("work", leaf("work-title", score.title)) if score.title else None,
         element(
@@ -40,12 +50,6 @@ def musicxml(score: Score) -> bytes:
         *(element("part", *_measures(score, part), id=f"P{n}") for n, part in enumerate(parts, 1)),
         version="3.1",
     )
-    for name in _LISTS:
-        for parent in root.iter(name):
-            parent.text = "\n"
-            for child in parent:
-                child.tail = "\n"
-    return f"{_DECLARATION}{_DOCTYPE}{tostring(root, encoding='unicode')}\n".encode()
 
 
 def mxl(score: Score) -> bytes:
@@ -96,13 +100,16 @@ def _measures(score: Score, part: list[int]) -> Iterator[Element]:
         yield element(
             "measure",
             element("print", new_system="yes") if index and not score.before(index) else None,
-            _barline("left", "heavy-light", repeat="forward") if bar.opens_repeat else None,
+            _opening(score, index),
             group("attributes", *_attributes(score, part, index)),
             *(_directions(score, index) if part[0] == 0 else ()),
             *music,
+            _above(leaf("words", bar.jump, font_style="italic", halign="right"))
+            if bar.jump and part[0] == 0
+            else None,
             _closing(score, index),
             number=score.number(index),
-            implicit="yes" if bar.lead else None,
+            implicit="yes" if bar.length != bar.meter.length else None,
         )
 
 
@@ -177,17 +184,31 @@ def _metronome(tempo: Tempo) -> Element:
     )
 
 
-def _barline(location: str, style: str, *, repeat: str = "") -> Element:
+def _barline(location: str, style: str, ending: Element | None, repeat: str) -> Element | None:
+    drawn = leaf("bar-style", style) if style else None
     dots = element("repeat", direction=repeat) if repeat else None
-    return element("barline", leaf("bar-style", style), dots, location=location)
+    line = element("barline", drawn, ending, dots, location=location)
+    return line if len(line) else None
+
+
+def _ending(bar: Bar, neighbour: Bar | None, kind: str) -> Element | None:
+    if not bar.endings or (neighbour and neighbour.endings == bar.endings):
+        return None
+    passes = ", ".join(map(str, bar.endings))
+    return leaf("ending", f"{passes}." if kind == "start" else "", number=passes, type=kind)
+
+
+def _opening(score: Score, index: int) -> Element | None:
+    bar = score.bars[index]
+    style, repeat = ("heavy-light", "forward") if bar.opens_repeat else ("", "")
+    return _barline("left", style, _ending(bar, score.before(index), "start"), repeat)
 
 
 def _closing(score: Score, index: int) -> Element | None:
-    bar = score.bars[index]
-    if bar.closes_repeat:
-        return _barline("right", "light-heavy", repeat="backward")
-    if score.closes_piece(index):
-        return _barline("right", "light-heavy")
-    if score.bars[index + 1].key.fifths != bar.key.fifths:
-        return _barline("right", "light-light")
-    return None
+    bar, after = score.bars[index], None if score.closes_piece(index) else score.bars[index + 1]
+    ending = _ending(bar, after, "stop" if bar.closes_repeat else "discontinue")
+    if bar.closes_repeat or not after:
+        return _barline("right", "light-heavy", ending, "backward" if bar.closes_repeat else "")
+    return _barline(
+        "right", "light-light" if after.key.fifths != bar.key.fifths else "", ending, ""
+    )

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from hands2midi.engraving.elements import element, group, leaf
-from hands2midi.notation.model import TUPLETS, Bar, Head, Item, Mark, Measure, Staff
+from hands2midi.notation.model import TOUCHES, Bar, Head, Item, Mark, Measure, Staff
 from hands2midi.rhythm.meter import VALUE_NAMES
 
 _CLEFS = {
@@ -47,6 +47,8 @@ def mark_element(mark: Mark, staff: int, offset: int = 0, *, size: int = 8) -> E
         shown = element("dynamics", element(mark.text))
     elif mark.kind == "words":
         shown, placement = leaf("words", mark.text, font_style="italic"), "above"
+    elif mark.kind == "hairpin":
+        shown = element("wedge", type=mark.text)
     elif mark.kind == "pedal":
         shown = element("pedal", type=mark.text, line="yes")
     else:
@@ -69,7 +71,7 @@ class NoteWriter:
 
     def measure(self, bar: Bar, measure: Measure) -> Iterator[Element]:
         marks = [mark for mark in measure.marks if mark[:2] != (bar.start, "clef")]
-        marks.sort(key=lambda mark: mark.tick)
+        marks.sort(key=lambda mark: (mark.tick, mark.text != "stop"))
         for number, voice in enumerate(measure.voices):
             if number:
                 yield element("backup", leaf("duration", bar.length))
@@ -152,8 +154,8 @@ class NoteWriter:
         yield from self._slur(head)
         if head is item.heads[0]:
             yield from _tuplet_edges(item)
-            if item.staccato:
-                yield element("articulations", element("staccato"))
+            if touches := [name for name in TOUCHES if getattr(item, name)]:
+                yield element("articulations", *map(element, touches))
             if item.slur:
                 yield element("slur", type=item.slur)
             if item.fermata:
@@ -249,7 +251,7 @@ def _value(item: Item) -> Iterator[Element]:
 def _ratio(item: Item) -> Element | None:
     if not item.tuplet and not item.tremolo:
         return None
-    actual, normal = (2, 1) if item.tremolo else (item.tuplet, TUPLETS[item.tuplet])
+    actual, normal = (2, 1) if item.tremolo else (item.tuplet, item.normal)
     return element("time-modification", leaf("actual-notes", actual), leaf("normal-notes", normal))
 
 

@@ -1,16 +1,18 @@
-"""Engraved pages, as SVG and PDF: MusicXML through Verovio, and its drawings through Typst."""
+"""Engraved pages, as SVG and PDF: MusicXML through Verovio, under a heading of our own."""
 
-import base64
-import io
+import math
 import re
-import tempfile
-from importlib import resources
-from pathlib import Path
+from collections.abc import Sequence, Set
+from typing import Any
+from xml.etree.ElementTree import Element, tostring
 
-from hands2midi.engraving.musicxml import musicxml
+from hands2midi.engraving.for_verovio import prepare
+from hands2midi.engraving.heading import Heading, Line, heading_svg, height_mm, set_heading
+from hands2midi.engraving.pdf import pdf, without_a_font
 from hands2midi.engraving.toolkit import drawings, load, new_toolkit
-from hands2midi.notation.model import Score
+from hands2midi.engraving.transliteration import transliterated, transliteration_warnings
 from hands2midi.notation.options import Notation
+from hands2midi.results import listed
 
 PAPER_MM = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}
 # Verovio counts in tenths of a millimetre, at which its staff is 7.2 mm high. Ours is 6.5.
@@ -18,45 +20,70 @@ _STAFF_SCALE = 0.9
 # A staff of 10 mm, for large print.
 _LARGE_STAFF_SCALE = 1.45
 _MARGIN_MM = 13
+# The height of a line of Verovio's own heading, in its units.
+_HEADING_LINE = 32
 _LABELS = re.compile(r'<title class="labelAttr">.*?</title>', re.S)
-_EMBEDDED_FONT = re.compile(r"base64,([^)]+)\)")
-_DOCUMENT = """
-#set document(title: sys.inputs.title, author: sys.inputs.composer, date: none)
-#set page(width: float(sys.inputs.width) * 1mm, height: float(sys.inputs.height) * 1mm, margin: 0mm)
-#for number in range(int(sys.inputs.pages)) {
-  page(image(str(number) + ".svg", width: 100%, alt: "Music, page " + str(number + 1)))
-}
-"""
 
 
-def svg_pages(score: Score, notation: Notation) -> list[str]:
-    """One drawing per page."""
-    return drawn_pages(musicxml(score).decode(), notation, breaks="smart", roomy=not score.joined)
+def page_files(
+    root: Element,
+    heading: Heading,
+    notation: Notation,
+    suffixes: Set[str],
+    *,
+    breaks: str,
+    roomy: bool = False,
+) -> dict[str, bytes]:
+    """Any MusicXML, which is changed in the process, as the ".svg" and ".pdf" among `suffixes`.
+
+    `breaks` is Verovio's word for how the document's own line breaks are heeded. Glissandi and
+    stacks of microtonal accidentals need a `roomy` page.
+    """
+    paper_mm, scale = PAPER_MM[notation.paper], _scale(notation)
+    headings = dict.fromkeys(suffixes & {".svg", ".pdf"}, heading)
+    if ".pdf" in headings:
+        lacking = without_a_font(heading.texts())
+        headings[".pdf"] = heading.respelled(
+            lambda t: transliterated(t, lambda c: c not in lacking)
+        )
+    width_mm = paper_mm[0] - 2 * _MARGIN_MM
+    lines = {s: set_heading(h, width_mm, zoom=scale / _STAFF_SCALE) for s, h in headings.items()}
+    room = max(map(height_mm, lines.values())) * 10 / scale
+    prepare(root, heading_lines=math.ceil(room / _HEADING_LINE))
+    drawn = drawn_pages(tostring(root, encoding="unicode"), notation, breaks=breaks, roomy=roomy)
+    pages = {s: [_headed(drawn[0], own, paper_mm[0]), *drawn[1:]] for s, own in lines.items()}
+    return {
+        suffix: pdf(own, heading, paper_mm) if suffix == ".pdf" else _stacked(own, paper_mm)
+        for suffix, own in pages.items()
+    }
+
+
+def font_warnings(heading: Heading, words: Sequence[str] = ()) -> list[str]:
+    """Say what a PDF lacks: it has the heading in Latin letters, and other `words` as boxes."""
+    lacking, where = (
+        without_a_font([*heading.texts(), *words]),
+        "With this computer's fonts, the PDF",
+    )
+    warnings = transliteration_warnings(heading.texts(), lambda c: c not in lacking, where)
+    if boxes := sorted(lacking.intersection("".join(words))):
+        warnings.append(f"{where} has boxes for {listed(boxes)} in the score's words.")
+    return [f"{warning} Install a font for the script." for warning in warnings]
+
+
+def _scale(notation: Notation) -> float:
+    return _LARGE_STAFF_SCALE if notation.large_print else _STAFF_SCALE
 
 
 def drawn_pages(
     document: str, notation: Notation, *, breaks: str, roomy: bool = False
 ) -> list[str]:
-    """Of any MusicXML. `breaks` is Verovio's word for how its own line breaks are heeded.
-
-    Glissandi and stacks of microtonal accidentals need a `roomy` page.
-    """
+    """One drawing for each page."""
     toolkit = new_toolkit()
-    per_mm = 10 / (_LARGE_STAFF_SCALE if notation.large_print else _STAFF_SCALE)
-    width, height = (round(mm * per_mm) for mm in PAPER_MM[notation.paper])
-    sides = ("Top", "Bottom", "Left", "Right")
     toolkit.setOptions(
-        {f"pageMargin{side}": round(_MARGIN_MM * per_mm) for side in sides}
-        | {"pageWidth": width, "pageHeight": height, "footer": "none", "svgViewBox": True}
-        | {
-            "justifyVertically": True,
-            "spacingLinear": 0.29,
-            "spacingSystem": 8,
-            "spacingStaff": 10,
-            "xmlIdSeed": 1,
-        }
-        | {"inputFrom": "musicxml", "svgFormatRaw": True, "pedalStyle": "line"}
-        | {"breaks": breaks, "breaksSmartSb": 0.0}
+        _page_size(notation, _scale(notation))
+        | {"footer": "none", "svgViewBox": True, "svgFormatRaw": True, "xmlIdSeed": 1}
+        | {"justifyVertically": True, "spacingLinear": 0.29, "spacingSystem": 8, "spacingStaff": 10}
+        | {"inputFrom": "musicxml", "pedalStyle": "line", "breaks": breaks, "breaksSmartSb": 0.0}
         | ({"spacingLinear": 0.5, "spacingSystem": 14, "spacingStaff": 16} if roomy else {})
     )
     load(toolkit, document)
@@ -67,9 +94,24 @@ def drawn_pages(
     return [_LABELS.sub("", page) for page in drawings(toolkit)]
 
 
-def svg(pages: list[str], notation: Notation) -> bytes:
+def _page_size(notation: Notation, scale: float) -> dict[str, Any]:
+    width, height, margin = (
+        round(mm * 10 / scale) for mm in (*PAPER_MM[notation.paper], _MARGIN_MM)
+    )
+    margins = {f"pageMargin{side}": margin for side in ("Top", "Bottom", "Left", "Right")}
+    return margins | {"pageWidth": width, "pageHeight": height}
+
+
+def _headed(page: str, lines: list[Line], paper_mm: float) -> str:
+    per_mm = float(next(re.finditer(r'viewBox="0 0 ([0-9.]+)', page))[1]) / paper_mm
+    words = heading_svg(lines, _MARGIN_MM, _MARGIN_MM, paper_mm - 2 * _MARGIN_MM, per_mm)
+    end = page.rindex("</svg>")
+    return page[:end] + words + page[end:]
+
+
+def _stacked(pages: list[str], paper_mm: tuple[float, float]) -> bytes:
     """All pages in one drawing, one under the other."""
-    width, height = PAPER_MM[notation.paper]
+    width, height = paper_mm
     total = f"{height * len(pages):g}"
     placed = (
         page.replace(
@@ -82,36 +124,3 @@ def svg(pages: list[str], notation: Notation) -> bytes:
         f'viewBox="0 0 {width:g} {total}"><rect width="100%" height="100%" fill="white"/>'
         f"{''.join(placed)}</svg>\n"
     ).encode()
-
-
-def pdf(pages: list[str], score: Score, notation: Notation) -> bytes:
-    """Users' text reaches Typst as data only, never as source."""
-    import typst
-
-    width, height = PAPER_MM[notation.paper]
-    facts = {"width": width, "height": height, "pages": len(pages)}
-    inputs = {"title": score.title, "composer": score.composer}
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        (folder / "music.ttf").write_bytes(_music_font())
-        for number, page in enumerate(pages):
-            page = page.replace('font-family="Times, serif"', 'font-family="Libertinus Serif"')
-            (folder / f"{number}.svg").write_text(page, encoding="utf-8")
-        (folder / "score.typ").write_text(_DOCUMENT, encoding="utf-8")
-        return typst.compile(
-            str(folder / "score.typ"),
-            font_paths=[scratch],
-            sys_inputs=inputs | {name: str(value) for name, value in facts.items()},
-        )
-
-
-def _music_font() -> bytes:
-    """Verovio's font for signs within text, which it ships only as WOFF2 inside a style sheet."""
-    from fontTools.ttLib import TTFont
-
-    sheet = (resources.files("verovio") / "data" / "Leipzig.css").read_text(encoding="utf-8")
-    font = TTFont(io.BytesIO(base64.b64decode(next(_EMBEDDED_FONT.finditer(sheet))[1])))
-    font.recalcTimestamp = False  # So that equal scores give equal files.
-    font.flavor, out = None, io.BytesIO()
-    font.save(out, reorderTables=None)
-    return out.getvalue()

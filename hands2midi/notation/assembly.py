@@ -51,12 +51,12 @@ def assemble(
         mark_accidentals(bars, number)
         choose_clefs(bars, number, staff.clefs)
     for number, own in enumerate([np.arange(len(notes))] if joined else rows):
-        _attach(dynamics(notes.velocity[own], timing.onset[own], timing), bars, number)
-    _attach([*source.symbols, *paced.words], bars, 0)
+        attach(dynamics(notes.velocity[own], timing.onset[own], timing), bars, number)
+    attach([*source.symbols, *paced.words], bars, 0)
     spans = pedal.pedal_spans(notes, timing, pedal_s, end)
-    _attach(pedal.pedal_marks(spans, bars), bars, len(staves) - 1)
-    staves = [replace(staff, name=_line(staff.name)) for staff in staves]
-    title, composer = _line(notation.title or ""), _line(notation.composer)
+    attach(pedal.pedal_marks(spans, bars), bars, len(staves) - 1)
+    staves = [replace(staff, name=one_line(staff.name)) for staff in staves]
+    title, composer = one_line(notation.title or ""), one_line(notation.composer)
     return Score(staves, bars, _spans(chords), title, composer, joined)
 
 
@@ -85,17 +85,16 @@ def _spans(chords: list[Chord]) -> dict[int, tuple[int, int]]:
     return spans
 
 
-def _attach(marks: Iterable[Mark], bars: list[Bar], staff: int) -> None:
-    """Put marks into their bars. The end of a pedal belongs to the bar before a bar line."""
-    starts = [bar.start for bar in bars]
+def attach(marks: Iterable[Mark], bars: list[Bar], staff: int) -> None:
+    """Put marks into their bars. A pedal or a hairpin that ends at a bar line ends before it."""
     for mark in marks:
-        closing = mark.kind == "pedal" and mark.text == "stop"
-        bar = bars[max(bisect_right(starts, mark.tick - closing) - 1, 0)]
+        closing = mark.text == "stop"
+        bar = bars[max(bisect_right(bars, mark.tick - closing, key=lambda bar: bar.start) - 1, 0)]
         if mark.tick - closing < bar.start + bar.length:
             bar.measures[staff].marks.append(mark._replace(tick=max(mark.tick, bar.start)))
 
 
-def _line(text: str) -> str:
+def one_line(text: str) -> str:
     """Users' text on one line, without the control characters that no format can hold."""
     return " ".join(
         "".join(c if c.isprintable() or c in "\u200c\u200d" else " " for c in text).split()

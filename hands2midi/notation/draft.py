@@ -1,11 +1,12 @@
 """Notes that are timed and spelled, but not yet on staves."""
 
 from collections.abc import Set
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from hands2midi.arrays import Floats
+from hands2midi.midi.stuck_keys import stuck
 from hands2midi.notation.keys import Key, find_keys, spell
 from hands2midi.notation.model import Head, Mark
 from hands2midi.notes import Notes
@@ -35,6 +36,7 @@ def draft(notes: Notes, timing: Timing, stated: dict[int, Key], said: dict[int, 
     """Spell notes that are sorted by onset. Keys are given by the row from which they hold: those
     `stated` for the whole take, and those `said` for the rest of a piece."""
     notes = notes.with_columns(pitch=notes.pitch + 12 * (notes.pitch < LOWEST_WRITTEN))
+    timing = _unstuck(notes, timing)
     bar, piece = timing.bar_of(timing.onset), np.array([each.piece for each in timing.bars])
     keys: list[Key] = []
     for start, stop in runs(piece):
@@ -54,3 +56,12 @@ def draft(notes: Notes, timing: Timing, stated: dict[int, Key], said: dict[int, 
     columns = (notes.pitch, fifths, notes.velocity, notes.finger)
     heads = [Head(row, *values) for row, values in enumerate(np.column_stack(columns).tolist())]
     return Draft(notes, timing, keys, heads)
+
+
+def _unstuck(notes: Notes, timing: Timing) -> Timing:
+    """A stuck key comes up at the end of its bar, and the bars that only it filled are dropped."""
+    if not (held := stuck(notes)).any():
+        return timing
+    release = np.where(held, timing.bar_lines[timing.bar_of(timing.onset) + 1], timing.release)
+    count = int(timing.bar_lines.searchsorted(max(release.max(), timing.onset.max() + 1)))
+    return replace(timing, release=release, bars=timing.bars[:count])

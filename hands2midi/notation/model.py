@@ -8,6 +8,8 @@ from hands2midi.notation.keys import Key, named
 from hands2midi.rhythm.meter import Meter
 
 TUPLETS = {3: 2, 5: 4, 6: 4, 7: 4}
+# The articulations of an Item, by their names there and in MusicXML, from the note outward.
+TOUCHES = ("staccato", "accent", "tenuto")
 Edge: TypeAlias = Literal["", "start", "stop"]
 
 
@@ -84,6 +86,8 @@ class Item:
     fills_bar: bool = False
     hidden: bool = False
     staccato: bool = False
+    accent: bool = False
+    tenuto: bool = False
     rolled: bool = False
     fermata: bool = False
     slur: Edge = ""
@@ -101,10 +105,11 @@ class Item:
 
 
 class Mark(NamedTuple):
-    """A sign at a moment. An `ottava` of "0" ends one; a `pedal` is start, change or stop."""
+    """A sign at a moment. An `ottava` of "0" ends one; a `pedal` is start, change or stop; and a
+    `hairpin` is crescendo, diminuendo or stop."""
 
     tick: int
-    kind: Literal["clef", "ottava", "dynamic", "pedal", "chord", "words"]
+    kind: Literal["clef", "ottava", "dynamic", "hairpin", "pedal", "chord", "words"]
     text: str
 
 
@@ -128,7 +133,8 @@ class Tempo(NamedTuple):
 
 @dataclass(slots=True)
 class Bar:
-    """Only a pickup is shorter than its meter. Each of several pieces has its own `heading`."""
+    """A pickup is shorter than its meter, and a cadenza longer. Each of several pieces has its
+    own `heading`."""
 
     start: int
     length: int
@@ -140,14 +146,15 @@ class Bar:
     measures: list[Measure] = field(default_factory=list)
     opens_repeat: bool = False
     closes_repeat: bool = False
-    # Of a printed score: the passes of a repeat on which it is played, and its own number.
+    # The passes of a repeat on which it is played, if not on all.
     endings: tuple[int, ...] = ()
-    number: int | None = None
+    # Words at its closing bar line, such as "D.C. al Fine".
+    jump: str = ""
 
     @property
     def lead(self) -> int:
         """How much of the meter has passed when the bar starts."""
-        return self.meter.length - self.length
+        return max(self.meter.length - self.length, 0)
 
 
 @dataclass(frozen=True, slots=True)
@@ -172,6 +179,8 @@ class Score:
     title: str = ""
     composer: str = ""
     joined: bool = True
+    # Of each bar, where they are not simply counted.
+    numbers: tuple[int, ...] = ()
 
     @property
     def bpm(self) -> int:
@@ -199,8 +208,7 @@ class Score:
 
     def number(self, index: int) -> int:
         """A pickup is bar 0."""
-        printed = self.bars[index].number
-        return index + (self.bars[0].lead == 0) if printed is None else printed
+        return self.numbers[index] if self.numbers else index + (self.bars[0].lead == 0)
 
     def as_played(self) -> Iterator[Bar]:
         """The bars with their repeats written out."""
@@ -209,4 +217,4 @@ class Score:
             opened = index if bar.opens_repeat else opened
             yield bar
             if bar.closes_repeat:
-                yield from self.bars[opened : index + 1]
+                yield from (each for each in self.bars[opened : index + 1] if not each.endings)

@@ -4,7 +4,8 @@ from pathlib import Path
 from typing import TypeAlias
 
 from hands2midi.arrays import Image
-from hands2midi.errors import CalibrationError
+from hands2midi.errors import CalibrationError, OutputError
+from hands2midi.media.encoding import VIDEO_SUFFIXES
 from hands2midi.media.files import PathLike, check_outputs
 from hands2midi.media.images import IMAGE_SUFFIXES, read_image
 from hands2midi.media.video import Video
@@ -23,7 +24,8 @@ def calibrate(source: PathLike, *, output: PathLike | None = None) -> Calibratio
 
 def survey(source: Path, output: Path | None) -> tuple[Calibration, Image]:
     """Like `calibrate`, and also return a typical picture."""
-    check_outputs([output] if output else [], inputs=[source])
+    if output:
+        check_rig_output(output, source)
     if source.suffix.lower() in IMAGE_SUFFIXES:
         picture = read_image(source)
         calibration = _required(find_keyboard(picture), source)
@@ -32,6 +34,15 @@ def survey(source: Path, output: Path | None) -> tuple[Calibration, Image]:
     if output:
         write_rig(output, calibration)
     return calibration, picture
+
+
+def check_rig_output(output: Path, source: Path) -> None:
+    """Refuse a name that promises something other than JSON."""
+    if output.suffix.lower() in (*IMAGE_SUFFIXES, *VIDEO_SUFFIXES, ".gif", ".svg", ".pdf", ".mid"):
+        raise OutputError(
+            f"{output} would be a rig file, which is JSON. Name it {output.stem}.rig.json."
+        )
+    check_outputs([output], inputs=[source])
 
 
 def _survey_video(video: Video) -> tuple[Calibration, Image]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence, Set
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
+from xml.etree.ElementTree import fromstring
 
 import numpy as np
 
@@ -14,23 +15,22 @@ from hands2midi.editions.following import follow
 from hands2midi.editions.playing import Played
 from hands2midi.editions.printed import PrintedNote
 from hands2midi.editions.written import written_score
-from hands2midi.engraving import pages
 from hands2midi.engraving.formats import score_files, text_warnings
-from hands2midi.errors import InputError, OutputError
+from hands2midi.engraving.heading import Heading
+from hands2midi.engraving.pages import font_warnings, page_files
+from hands2midi.errors import InputError
+from hands2midi.notation.assembly import one_line
 from hands2midi.notation.finger_marks import unforeseeable
 from hands2midi.notation.model import Score
 from hands2midi.notation.options import Notation
 from hands2midi.notes import Notes
-from hands2midi.results import counted
+from hands2midi.results import counted, listed
 from hands2midi.sources import Source, read_score
 
 # Of another piece in the same key, about this share of the notes can be matched by chance.
 _SAME_PIECE = 0.6
 _READING_OPTIONS = ("bpm", "beat", "meter", "key", "pickup", "shortest", "repeats", "chords")
 _NOT_CARRIED = {
-    "hairpins": "wedge",
-    "accents": "accent",
-    "tenuto marks": "tenuto",
     "tremolos": "tremolo",
     "lyrics": "lyric",
     "chord symbols": "harmony",
@@ -50,9 +50,13 @@ class Marked:
         return with_fingers(self.score.edition.document, self.fingers)
 
     def written(self, notation: Notation) -> Score:
-        edition, fingers = self.score.edition, {h: own[1] for h, own in self.fingers.items()}
-        title = edition.title if notation.title is None else notation.title
-        return written_score(self.score, fingers, title, notation.composer or edition.composer)
+        fingers = {head: finger for head, (_, finger) in self.fingers.items()}
+        return written_score(self.score, fingers, *self._heading(notation)[:2])
+
+    def _heading(self, notation: Notation) -> Heading:
+        own = self.score.edition.credits
+        title = own.title if notation.title is None else notation.title
+        return Heading(one_line(title), one_line(notation.composer or own.composer), own.others)
 
     def files(self, suffixes: Set[str], notation: Notation) -> tuple[dict[str, bytes], list[str]]:
         """The content for each extension of a score, and warnings.
@@ -64,19 +68,16 @@ class Marked:
             if suffix in suffixes:
                 files[suffix] = writer()
         warnings = _ignored(notation)
-        if not (others := suffixes & {".pdf", ".svg", ".ly", ".brf"}):
-            return files, warnings
-        score = self.written(notation)
-        if others & {".pdf", ".svg"}:
-            drawn = pages.drawn_pages(document.for_drawing(), notation, breaks="auto")
-            if not drawn:
-                raise OutputError("The score cannot be drawn. Write .musicxml, and print that.")
-            files[".svg"] = pages.svg(drawn, notation)
-            if ".pdf" in others:
-                files[".pdf"] = pages.pdf(drawn, score, notation)
-        if others := others - set(files):
+        if suffixes & {".pdf", ".svg"}:
+            root, heading = fromstring(document.for_drawing()), self._heading(notation)
+            words = [each.text or "" for tag in ("words", "text") for each in root.iter(tag)]
+            files |= page_files(root, heading, notation, suffixes, breaks="auto")
+            warnings += font_warnings(heading, words) if ".pdf" in suffixes else []
+        if others := suffixes & {".ly", ".brf"}:
+            score = self.written(notation)
             files |= score_files(score, notation, others)
             warnings += [*text_warnings(score, others), *_not_carried(self.score, others)]
+            warnings += _overfull(score)
         return files, warnings
 
 
@@ -95,6 +96,13 @@ def _not_carried(score: Played, suffixes: Set[str]) -> list[str]:
     lost = [name for name, path in _NOT_CARRIED.items() if root.find(f".//{path}") is not None]
     formats = " and ".join(sorted(suffixes))
     return [f"The score's {', '.join(lost)} are not carried into {formats}."] if lost else []
+
+
+def _overfull(score: Score) -> list[str]:
+    bars = [str(score.number(n)) for n, b in enumerate(score.bars) if b.length > b.meter.length]
+    noun = "Bars" if len(bars) > 1 else "Bar"
+    said = f"{noun} {listed(bars)}: the notes last longer than the meter, and are kept as written."
+    return [said] if bars else []
 
 
 def _shown(notes: Notes, notation: Notation) -> Notes:

@@ -17,7 +17,7 @@ from hands2midi.drawings.listings import MOST_VOICES, bach_roll, events_csv
 from hands2midi.drawings.marks import Mark, Sheet
 from hands2midi.drawings.mpe import mpe_midi
 from hands2midi.drawings.pitch_mapping import Scale, Voice, voices_of
-from hands2midi.engraving.formats import PAGE_SUFFIXES, score_files
+from hands2midi.engraving.formats import PAGE_SUFFIXES, score_files, text_warnings
 from hands2midi.errors import InputError, OutputError
 from hands2midi.media.encoding import SOUND_HZ
 from hands2midi.media.files import Outputs, PathLike, output_paths, replacing
@@ -138,6 +138,7 @@ def _write(paths: list[Path], voices: tuple[Voice, ...], notation: Notation) -> 
     if suffixes := {path.suffix.lower() for path in paths} & set(PAGE_SUFFIXES):
         score, crowded = microtonal_score(voices, notation)
         engraved = score_files(score, notation, suffixes)
+        warnings += text_warnings(score, suffixes)
         if crowded:
             warnings.append(
                 f"In the score, {counted(crowded, 'note')} found no free staff, so some are cut "

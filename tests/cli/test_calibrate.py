@@ -40,3 +40,10 @@ def test_auto_describes_the_shot_and_saves_a_rig_that_fits_the_schema(cli, tmp_p
     assert "The player is at the bottom of the picture" in done.stdout
     assert "The top 8 keys are out of view; move the camera to the right." in done.stdout
     jsonschema.validate(json.loads((tmp_path / "shot.rig.json").read_text()), SCHEMA)
+
+
+def test_a_rig_is_not_written_under_a_pictures_name(crossing, cli, tmp_path):
+    done = cli("calibrate", crossing.video, "--auto", "-o", "rig.png")
+
+    assert "Name it rig.rig.json" in done.stderr
+    assert not (tmp_path / "rig.png").exists()

@@ -159,3 +159,17 @@ def test_notes_too_low_to_write_are_raised_with_a_warning(tmp_path):
 
     assert {name for *_, name in engraved(tmp_path / "out.musicxml")} == {"D0", "C4"}
     assert "1 note" in result.warnings[0]
+
+
+def test_a_stuck_key_is_named_and_fills_no_pages(tmp_path):
+    midi = save_midi(Notes.of([0, 1], [36_000, 2], [60, 64]), tmp_path / "stuck.mid")
+
+    result = hands2midi.score(midi)
+
+    assert result.bars <= 2
+    assert "a key seems stuck: C 4 from 0.0 seconds, for 600 minutes" in result.warnings[0]
+
+
+def test_a_video_is_pointed_to_split(crossing):
+    with pytest.raises(hands2midi.InputError, match=r"hands2midi split \S*take.mp4 -o take.pdf"):
+        hands2midi.score(crossing.video)

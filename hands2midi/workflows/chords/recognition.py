@@ -87,7 +87,7 @@ def chords(
         )
         found = name_chords(edges_s, spectrogram.strengths(edges_s), PITCHES)
         warnings = (*recording.damage.warnings(), *tuning_doubts(cents, a4_hz))
-    notation = titled(notation or Notation(), path)
+    notation = titled(notation or Notation(), path, played.printed if played else None)
     if played is None:
         notation = at_strumming_tempo(notation, strums_s)
     writers = {

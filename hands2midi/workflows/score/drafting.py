@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from hands2midi.editions.playing import Played
 from hands2midi.listening.harmony import QUALITIES, ROOTS, chords_of_notes
 from hands2midi.midi import smf
 from hands2midi.midi.parts import signatures, sustain_s
@@ -79,7 +80,7 @@ def piano_score(
     if source.performance:
         sketch.pedal_s = sustain_s(source.performance)
     rows = [np.flatnonzero(sketch.notes.hand == hand) for hand in (RIGHT, LEFT)]
-    score = assemble(sketch, PIANO, rows, titled(notation, source.path))
+    score = assemble(sketch, PIANO, rows, titled(notation, source.path, source.printed))
     warnings = list(_edit_warnings(made, edits, str(notation.edits or "The edits"), source.name))
     if low := int((source.notes.pitch < LOWEST_WRITTEN).sum()):
         warnings.append(f"{source.name}: wrote {counted(low, 'note')} below C 0 an octave higher.")
@@ -112,10 +113,10 @@ def _mended(source: Source, notation: Notation, timing: Timing, edits: list[Edit
 
 def _stated_keys(source: Source, timing: Timing) -> dict[int, Key]:
     """The file's keys, by the row from which each holds. Sequencers write C major unasked."""
-    if source.performance is None or timing.source != "file":
+    if source.performance is None or not (source.printed or timing.source == "file"):
         return {}
     stated = signatures(source.performance.file, smf.KEY)
-    if not any(fifths for fifths, _ in stated.values()):
+    if not source.printed and not any(map(any, stated.values())):
         return {}
     ticks = sorted(stated)
     rows = source.notes.onset.searchsorted(
@@ -143,8 +144,13 @@ def _symbols(made: Draft) -> Iterator[Mark]:
             yield Mark(int(timing.onset[row]), "chord", symbol)
 
 
-def titled(notation: Notation, path: Path | None) -> Notation:
-    """Without a title, a score is named after its file."""
+def titled(notation: Notation, path: Path | None, printed: Played | None = None) -> Notation:
+    """Without a title, a score is named as it was `printed`, or else after its file."""
+    if printed:
+        title, composer, _ = printed.edition.credits
+        title_given = notation.title is not None or not title
+        notation = notation if title_given else replace(notation, title=title)
+        notation = replace(notation, composer=notation.composer or composer)
     if notation.title is not None or path is None:
         return notation
     return replace(notation, title=path.stem.removesuffix("-split").replace("_", " "))

@@ -9,14 +9,13 @@ from typing import NamedTuple, TypeAlias
 from hands2midi.attribution.corrections import corrected, on_notes
 from hands2midi.errors import InputError
 from hands2midi.media.audio import Recording
-from hands2midi.media.container import open_container
 from hands2midi.media.files import PathLike, read_bytes
 from hands2midi.media.tables import read_notes_csv
 from hands2midi.midi.keyboard_part import TrackChoice
 from hands2midi.midi.performance import Performance, holds_notes
 from hands2midi.notes import NO_HAND, Notes
 from hands2midi.results import counted
-from hands2midi.sources import Side, hand_letter, read_any
+from hands2midi.sources import Side, hand_letter, is_recording, read_any
 from hands2midi.vision.sidecars import rig_beside, sync_beside
 from hands2midi.workflows.split.result import Log
 
@@ -45,20 +44,12 @@ def sort_files(video: Videos | None, midi: PathLike | None) -> TakeFiles:
         raise InputError("Give a MIDI file, and before it the video if there is one.")
     for path in paths:
         read_bytes(path, limit=1)
-    if holds_notes(paths[-1]) or (len(paths) > 1 and not _is_recording(paths[-1])):
+    # After a video, a file that is nothing we know was most likely meant as its notes.
+    if holds_notes(paths[-1]) or (len(paths) > 1 and not is_recording(paths[-1])):
         return TakeFiles(paths[:-1], paths[-1:], heard=False)
     if early := [path for path in paths if holds_notes(path)]:
         raise InputError(f"The files are swapped: give {paths[-1]} first and then {early[0]}.")
     return TakeFiles(paths if Recording(*paths).is_video else (), paths, heard=True)
-
-
-def _is_recording(path: Path) -> bool:
-    """After a video, a file that is nothing we know was most likely meant as its notes."""
-    try:
-        open_container(path, kind="recording").close()
-    except InputError:
-        return False
-    return True
 
 
 def read_played(

@@ -16,6 +16,7 @@ from hands2midi.media.text import json_bytes
 from hands2midi.media.video import Video
 from hands2midi.midi.layouts import Layout, split_midi
 from hands2midi.midi.performance import MIDI_SUFFIXES, Performance
+from hands2midi.midi.stuck_keys import stuck_warnings
 from hands2midi.notation.options import Notation
 from hands2midi.notes import NO_HAND
 from hands2midi.progress import Progress
@@ -74,6 +75,7 @@ class Plan:
         with log.timing("score"):
             page = piano_score(source.with_hands(), notation)
             log.remarks += page.remarks
+            log.warnings += stuck_warnings(source.notes, source.name)
             log.warnings += [*page.warnings, *text_warnings(page.score, suffixes)]
             return score_files(page.score, notation, suffixes)
 

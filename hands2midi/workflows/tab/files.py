@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hands2midi.engraving.formats import PAGE_SUFFIXES, score_files
+from hands2midi.engraving.formats import PAGE_SUFFIXES, score_files, text_warnings
 from hands2midi.engraving.tablature.cripps import LETTERS, cripps
 from hands2midi.engraving.tablature.text import tablature_text
 from hands2midi.errors import InputError, OutputError
@@ -71,7 +71,9 @@ def tab_score(
         Staff(neck.name, ("TAB",), neck.tuning, neck.capo, neck.program),
     ]
     rows = [np.arange(len(source.notes))] * 2
-    return assemble(sketch, staves, rows, titled(notation, source.path)), sketch.timing
+    return assemble(
+        sketch, staves, rows, titled(notation, source.path, source.printed)
+    ), sketch.timing
 
 
 def tab_files(
@@ -85,7 +87,7 @@ def tab_files(
     files.remarks += describe(score, timing, page.notation)
     engraved = score_files(score, page.notation, set(others.values()) & set(PAGE_SUFFIXES))
     for path, suffix in others.items():
-        warnings: list[str] = []
+        warnings = text_warnings(score, [suffix])
         if suffix == ".txt":
             data = tablature_text(score, width=page.width)
         elif suffix == ".tab":
