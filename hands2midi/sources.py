@@ -61,7 +61,7 @@ def read_any(path: Path, track: TrackChoice = None) -> Performance:
 @dataclass(frozen=True, slots=True)
 class Source:
     """`notes` are the `rows` of `performance`, if they come from a file, and of `printed` too if
-    that is a score. `is_excerpt` if notes before or after them were left out."""
+    that is a score. An excerpt keeps the `whole` that it was cut from."""
 
     notes: Notes
     rows: Ints
@@ -70,7 +70,7 @@ class Source:
     warnings: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
     printed: Played | None = None
-    is_excerpt: bool = False
+    whole: "Source | None" = None
 
     @classmethod
     def of(
@@ -120,7 +120,8 @@ class Source:
         return replace(self, notes=self.notes[kept], rows=self.rows[kept])
 
     def between(self, from_s: float | None, to_s: float | None) -> Self:
-        """The notes that are struck between these seconds. None is an end of the take."""
+        """The notes that are struck between these seconds, with the hands that they have in the
+        whole. None is an end of the take."""
         if from_s is None and to_s is None:
             return self
         onset_s, from_s, to_s = self.notes.onset, from_s or 0, np.inf if to_s is None else to_s
@@ -133,7 +134,19 @@ class Source:
             )
         others = counted(int((~kept).sum()), "note")
         remark = f"Left out {others} before or after the part asked for."
-        return replace(self.only(kept), remarks=(*self.remarks, remark), is_excerpt=True)
+        whole = self.with_hands()
+        return replace(whole.only(kept), remarks=(*whole.remarks, remark), whole=whole)
+
+    def in_whole(self) -> tuple["Source", Ints]:
+        """The take that this is cut from, with this one's hands and fingers, and its rows there."""
+        if self.whole is None:
+            return self, np.arange(len(self.notes))
+        order = np.argsort(self.whole.rows)
+        rows = order[self.whole.rows[order].searchsorted(self.rows)]
+        columns = {name: getattr(self.whole.notes, name).copy() for name in ("hand", "finger")}
+        for name, column in columns.items():
+            column[rows] = getattr(self.notes, name)
+        return replace(self.whole, notes=self.whole.notes.with_columns(**columns)), rows
 
     def played_by(self, hand: Side | None) -> Self:
         """If a hand is named: its notes, which are all of them where the source states none."""

@@ -37,7 +37,7 @@ def empty_bars(
     first = bars[0]
     silent = min(chord.start for chord in chords) - first.start
     step = min(first.meter.beat, EIGHTH) if silent % FINEST == 0 else first.meter.beat
-    if len(bars) > 1 and (pickup or (pickup is None and 2 * silent >= first.length)):
+    if len(bars) > 1 and timing.first_number(pickup) == 0:
         lead = min(silent // step * step, first.length - step)
         first.start, first.length = first.start + lead, first.length - lead
     return bars

@@ -65,6 +65,22 @@ class Timing:
             np.concatenate([piece.opinions for piece in pieces if piece.opinions is not None]),
         )
 
+    def __getitem__(self, rows: Ints | slice) -> Self:
+        """The timing of some notes, with all the bars."""
+        opinions = None if self.opinions is None else self.opinions[rows]
+        return replace(self, onset=self.onset[rows], release=self.release[rows], opinions=opinions)
+
+    def trimmed(self) -> Self:
+        """Without the empty bars at either end."""
+        first, last = self.bar_of(np.array([self.onset.min(), self.onset.max()]))
+        return replace(self, bars=self.bars[first : last + 1])
+
+    def first_number(self, pickup: int | None) -> int:
+        """The first bar's number: 0 for a pickup, which it is if given as one or half empty."""
+        first = self.bars[0]
+        half_empty = 2 * (self.onset.min() - first.start) >= first.meter.length
+        return int(not (half_empty if pickup is None else pickup))
+
     @property
     def meter(self) -> Meter:
         """The meter of most bars."""

@@ -27,7 +27,8 @@ class Reader:
     ) -> Page:
         edits = [parse_edit(entry) for entry in take.edits]
         hints = with_edits(hints_of(notation), edits)
-        asked = take, source.rows.tobytes(), source.notes.hand.tobytes(), hints
+        whole = source.whole or source
+        asked = take, whole.rows.tobytes(), whole.notes.hand.tobytes(), hints
         if asked not in self._timings:
             self._timings = {asked: read_rhythm(source, notation, edits)}
         return piano_score(

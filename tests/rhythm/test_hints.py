@@ -120,9 +120,9 @@ def test_a_piece_starts_where_the_user_says(tmp_path, xml):
 
 
 def test_only_the_part_asked_for_is_engraved():
-    notes = together(perform(MARCH, bpm=100), perform(WALTZ, bpm=126), gap_s=1)
+    notes = together(perform(MARCH, bpm=100), perform(WALTZ, bpm=126), gap_s=12)
 
-    result = hands2midi.score(notes, from_s=39.5)
+    result = hands2midi.score(notes, from_s=45)
 
     assert (result.meter, len(result.notes)) == ("3/4", len(WALTZ))
     assert f"Left out {len(MARCH)} notes" in result.summary()

@@ -15,6 +15,7 @@ from hands2midi.midi.performance import seconds
 from hands2midi.notation.assembly import PIANO, assemble
 from hands2midi.notation.draft import LOWEST_WRITTEN, Draft
 from hands2midi.notation.edits import Edit, parse_edit, read_entries, with_edits
+from hands2midi.notation.excerpts import excerpt_of
 from hands2midi.notation.finger_marks import unforeseeable
 from hands2midi.notation.keys import Key, named
 from hands2midi.notation.mending import Mended, mended
@@ -44,16 +45,11 @@ def edits_of(notation: Notation) -> list[Edit]:
     return [parse_edit(entry) for entry in entries]
 
 
-def _concerning(source: Source, edits: list[Edit]) -> list[Edit]:
-    if not source.is_excerpt:
-        return edits
-    first_s, last_s = source.notes.onset[[0, -1]]
-    return [edit for edit in edits if first_s - NEAR_S <= edit.onset_s <= last_s + NEAR_S]
-
-
 def read_rhythm(source: Source, notation: Notation, edits: list[Edit]) -> Timing:
-    grid = (source.performance, source.rows) if source.performance else None
-    return count(source.notes, with_edits(hints_of(notation), _concerning(source, edits)), grid)
+    """That of the whole take, also for an excerpt."""
+    whole = source.whole or source
+    grid = (whole.performance, whole.rows) if whole.performance else None
+    return count(whole.notes, with_edits(hints_of(notation), edits), grid)
 
 
 def drafted(source: Source, notation: Notation) -> Draft:
@@ -73,15 +69,22 @@ def piano_score(
 
     A caller that has the `edits` at hand, or the `timing` that they lead to, may save the reading.
     """
-    edits = _concerning(source, edits_of(notation) if edits is None else edits)
-    made = _mended(source, notation, timing or read_rhythm(source, notation, edits), edits)
+    edits = edits_of(notation) if edits is None else edits
+    whole, shown = source.in_whole()
+    made = _mended(whole, notation, timing or read_rhythm(source, notation, edits), edits)
+    warnings = list(_edit_warnings(made, edits, str(notation.edits or "The edits"), source.name))
+    first_bar = None
+    if source.whole:
+        made, first_bar = excerpt_of(made, shown, hints_of(notation).pickup)
+        notation = notation if first_bar <= 1 else replace(notation, pickup=None)
     sketch = made.draft
     sketch.rolled = set(np.flatnonzero(np.isin(made.rows, list(rolled))).tolist())
     if source.performance:
         sketch.pedal_s = sustain_s(source.performance)
     rows = [np.flatnonzero(sketch.notes.hand == hand) for hand in (RIGHT, LEFT)]
     score = assemble(sketch, PIANO, rows, titled(notation, source.path, source.printed))
-    warnings = list(_edit_warnings(made, edits, str(notation.edits or "The edits"), source.name))
+    if first_bar is not None:
+        score = replace(score, numbers=tuple(range(first_bar, first_bar + len(score.bars))))
     if low := int((source.notes.pitch < LOWEST_WRITTEN).sum()):
         warnings.append(f"{source.name}: wrote {counted(low, 'note')} below C 0 an octave higher.")
     return Page(score, made, describe(score, sketch.timing, notation), warnings)
