@@ -22,7 +22,7 @@ _RESTART_S = 1.0
 # Decoders and resamplers settle within this time after a seek.
 _RUN_UP_S = 1.0
 # About -74 dB from peak to peak: an unplugged microphone.
-_SILENCE = 2e-4
+SILENCE = 2e-4
 # Two channels that are correlated less than this have a wire the wrong way round.
 _INVERTED = -0.3
 
@@ -127,9 +127,11 @@ class Recording:
         self.is_video = self._clips[0].has_picture
         self.duration_s = self._clips[-1].end_s
 
-    def sound(self, *, rate_hz: int, start_s: float = 0.0) -> Iterator[Floats]:
-        """Yield the sound in mono blocks of (channel, sample)."""
-        return sound_blocks(self._clips, self.damage, rate_hz=rate_hz, start_s=start_s)
+    def sound(self, *, rate_hz: int, start_s: float = 0.0, channels: int = 1) -> Iterator[Floats]:
+        """Yield the sound in blocks of (channel, sample)."""
+        return sound_blocks(
+            self._clips, self.damage, rate_hz=rate_hz, start_s=start_s, channels=channels
+        )
 
     def windows(
         self, *, rate_hz: int, size: int, hop: int, lead: int = 0, stereo: bool = False
@@ -153,7 +155,7 @@ class Recording:
                     samples = samples[:, hop:]
                 waiting, count = [samples], samples.shape[1]
         samples, self.duration_s = np.hstack(waiting), heard / rate_hz
-        if highest - lowest < _SILENCE:
+        if highest - lowest < SILENCE:
             raise InputError(f"{self.path} is silent. Check the microphone and its volume.")
         for start in range(0, count - lead, hop):
             yield np.pad(samples[:, start:], ((0, 0), (0, size - count + start)))[wanted]

@@ -14,6 +14,28 @@ _PLANAR_10_BIT = {f"yuv{layout}p10le" for layout in (420, 422, 444)}
 # The share of red and blue in luma, by FFmpeg's number for BT.709 and BT.2020; otherwise BT.601.
 _LUMA = {1: (0.2126, 0.0722), 9: (0.2627, 0.0593)}
 _FULL_RANGE = 2
+# Beyond this zoom, linear interpolation looks blurred.
+_ENLARGED = 1.3
+
+
+class Warp:
+    """A smooth map from a picture of `size` to displayed pixels, kept for many frames.
+
+    `mesh` has the displayed pixel of the middle of each cell `step_px` wide, with a further cell
+    all around. `zoom` is about how much larger than displayed the picture is.
+    """
+
+    def __init__(self, mesh: Floats, step_px: int, size: tuple[int, int], *, zoom: float) -> None:
+        self.size, self.zoom, self._mesh, self._step_px = size, zoom, mesh, step_px
+        self._maps: dict[tuple[bytes, int], Floats] = {}
+
+    def onto(self, matrix: Floats, shrink: int) -> Floats:
+        """The pixel of a plane for each of the picture's, at 1 / `shrink` of its size."""
+        if (key := (matrix.tobytes(), shrink)) not in self._maps:
+            step, (width, height) = self._step_px // shrink, (-(-n // shrink) for n in self.size)
+            fine: Any = cv2.resize(cv2.transform(self._mesh, matrix), None, None, step, step)
+            self._maps[key] = fine[step : step + height, step : step + width]
+        return self._maps[key]
 
 
 class Frame:
@@ -98,6 +120,18 @@ class Frame:
     def sample(self, points: Floats) -> Image:
         """Return the RGB colours at a grid of points, shaped (rows, columns, 2)."""
         return self._to_rgb([_remap(pixels, matrix, points) for pixels, matrix in self._planes])
+
+    def warped(self, warp: Warp) -> Image:
+        """Return an RGB picture that is fit to be shown: sharp if enlarged, smooth if reduced."""
+        source = self.reduced(round(0.9 * warp.zoom * max(self.size)) + 1)
+        how, planes = cv2.INTER_CUBIC if warp.zoom > _ENLARGED else cv2.INTER_LINEAR, []
+        for (pixels, matrix), shrink in zip(source._planes, (1, 2, 2), strict=True):
+            points = warp.onto(matrix, shrink)
+            plane = cv2.remap(pixels, points, None, how, None, cv2.BORDER_REPLICATE)
+            if shrink > 1:  # Colour has half the detail, in the footage and in what is made of it.
+                plane = cv2.resize(plane, None, None, shrink, shrink)
+            planes.append(plane[: warp.size[1], : warp.size[0]])
+        return source._to_rgb(planes)
 
     def sample_luma(self, points: Floats) -> Image:
         """Return the brightness at a grid of points, with black at 0."""

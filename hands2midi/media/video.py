@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from functools import cached_property
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -29,6 +30,8 @@ _DECODERS_PX = 20_000_000
 _STILLS = 13
 # They are reduced to this size, to spare memory.
 _STILL_PX = 1600
+
+_T = TypeVar("_T")
 
 
 class Video:
@@ -79,7 +82,7 @@ class Video:
         A damaged file yields what can be decoded, and `damage` tells of the rest.
         """
         count = min(max(_READ_AHEAD_PX // math.prod(self.size), 2), 24)
-        return _read_ahead(self._frames(start_s, end_s, needed, rough=rough), count)
+        return read_ahead(self._frames(start_s, end_s, needed, rough=rough), count)
 
     def frame_at(self, time_s: float) -> Frame:
         """Return the frame on screen at a time, or the nearest one."""
@@ -139,7 +142,8 @@ def _return_memory() -> None:
         trim(0)
 
 
-def _read_ahead(frames: Generator[Frame, None, None], count: int) -> Iterator[Frame]:
+def read_ahead(frames: Generator[_T, None, None], count: int) -> Iterator[_T]:
+    """Yield what a generator does, while another thread keeps it `count` ahead."""
     _return_memory()
     with closing(frames), ThreadPoolExecutor(1) as pool:
         ahead = deque(pool.submit(next, frames, None) for _ in range(count))
