@@ -36,6 +36,8 @@ if TYPE_CHECKING:
     from hands2midi.workflows.calibrate import calibrate
     from hands2midi.workflows.chords.recognition import Harmony, chords
     from hands2midi.workflows.demo import demo
+    from hands2midi.workflows.film.filming import film
+    from hands2midi.workflows.film.options import FilmStyle
     from hands2midi.workflows.finger import Fingering, finger
     from hands2midi.workflows.record import record
     from hands2midi.workflows.score.engrave import Engraving, score
@@ -65,6 +67,7 @@ __all__ = [
     "Difficulty",
     "Engraving",
     "Event",
+    "FilmStyle",
     "Fingering",
     "Hands2MidiError",
     "Harmony",
@@ -91,6 +94,7 @@ __all__ = [
     "calibrate",
     "chords",
     "demo",
+    "film",
     "finger",
     "live_tempo",
     "read_notes",
@@ -112,6 +116,7 @@ _HOMES = {
     "Difficulty": "fingering.piano.limits",
     "Engraving": "workflows.score.engrave",
     "Event": "drawings.pitch_mapping",
+    "FilmStyle": "workflows.film.options",
     "Fingering": "workflows.finger",
     "Harmony": "workflows.chords.recognition",
     "Instrument": "fingering.fretted.instruments",
@@ -133,6 +138,7 @@ _HOMES = {
     "calibrate": "workflows.calibrate",
     "chords": "workflows.chords.recognition",
     "demo": "workflows.demo",
+    "film": "workflows.film.filming",
     "finger": "workflows.finger",
     "live_tempo": "workflows.tempo",
     "read_notes": "workflows.split.steps",

@@ -14,6 +14,7 @@ from hands2midi.cli import (
     chords,
     demo,
     doctor,
+    film,
     finger,
     record,
     score,
@@ -29,6 +30,7 @@ from hands2midi.errors import Hands2MidiError, missing_library
 
 _MODULES = (
     split,
+    film,
     record,
     calibrate,
     sync,

@@ -6,7 +6,9 @@ from typing import Any
 import click
 
 import hands2midi
+from hands2midi.cli.film_options import labels_option, score_option, strip_options
 from hands2midi.cli.options import PATH, beside, outputs_option, part_options, profile_option
+from hands2midi.cli.score_options import take_notation
 from hands2midi.cli.string_options import instrument_options, take_instrument, transpose_option
 from hands2midi.cli.terminal import progress_bar, report
 
@@ -21,6 +23,9 @@ from hands2midi.cli.terminal import progress_bar, report
     metavar="FACTOR",
     help="Such as 0.5, for slow practice. The pitch stays.",
 )
+@score_option
+@labels_option("fingers")
+@strip_options
 @instrument_options("piano")
 @profile_option
 @part_options
@@ -29,6 +34,7 @@ def command(notes: Path, outputs: tuple[Path, ...], **options: Any) -> None:
     """Show NOTES, MIDI, MusicXML or a notes CSV, being played, with finger numbers and sound."""
     outputs = outputs or beside(notes, "-lesson.mp4")
     options["instrument"] = take_instrument(options)
+    options["notation"] = take_notation(options)
     with progress_bar() as progress:
         result = hands2midi.animate(notes, outputs=outputs, progress=progress, **options)
     report(result)

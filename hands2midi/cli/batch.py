@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 import hands2midi
-from hands2midi.cli.options import PATH, engine_option
+from hands2midi.cli.film_options import style_options, take_style
+from hands2midi.cli.options import PATH, a4_option, engine_option
 from hands2midi.cli.score_options import take_notation
 from hands2midi.cli.split_options import check_sync_options, split_options
 from hands2midi.cli.terminal import progress_bar, warn
@@ -23,7 +24,7 @@ from hands2midi.cli.terminal import progress_bar, warn
     multiple=True,
     default=["mid"],
     metavar="EXTENSION",
-    help="Any that split writes, or json for the report; may be repeated. Default: mid.",
+    help="Any that split writes, json for the report, or film; may be repeated. Default: mid.",
 )
 @click.option("--subfolders", is_flag=True, help="Also look into the folders within FOLDER.")
 @click.option("--transcribe", is_flag=True, help="Hear the notes of videos that have no MIDI.")
@@ -34,6 +35,8 @@ from hands2midi.cli.terminal import progress_bar, warn
     help="Run on a Dask cluster whose workers see both folders under the same paths.",
 )
 @engine_option
+@a4_option
+@style_options
 @split_options
 def command(folder: Path, output: Path | None, **options: Any) -> None:
     """Pair the videos in FOLDER with their MIDI files, by name or by content, and split them all.
@@ -45,6 +48,7 @@ def command(folder: Path, output: Path | None, **options: Any) -> None:
 
     check_sync_options(options)
     options["notation"] = take_notation(options)
+    options["style"] = take_style(options)
     output = output or folder / "split"
     with progress_bar() as progress:
         outcomes = hands2midi.batch(folder, output, progress=progress, **options)

@@ -1,12 +1,14 @@
 """A lesson on a fretted instrument: the model hand, as the player sees it in a mirror."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from hands2midi.arrays import Floats, Image
 from hands2midi.fingering.fretted.arrangement import Arrangement
 from hands2midi.fingering.fretted.poses import Poser
 from hands2midi.fingering.fretted.states import TAP
-from hands2midi.media.synthesiser import PLUCKED, Tone
+from hands2midi.media.synthesiser import PLUCKED, Tone, synthesise
 from hands2midi.rendering.lesson import BACKDROP, SIZE
 from hands2midi.simulation.hand_motion import minimum_jerk
 from hands2midi.simulation.hand_painting import shade
@@ -32,8 +34,6 @@ _WHITE = (255, 255, 255)
 class FretLesson:
     """Pictures of an arrangement. The nut is on the left, and string 1 at the bottom."""
 
-    timbre = PLUCKED
-
     def __init__(self, arrangement: Arrangement, poser: Poser) -> None:
         self._poser, self._neck, self._notes = poser, poser.neck, arrangement.notes
         self._last = min(max(int(self._notes.fret.max()) + 3, 9), self._neck.last_fret)
@@ -41,9 +41,13 @@ class FretLesson:
         self._px = min(SIZE[0] / (float(self._neck.wire_mm(self._last)) + 30 - self._first_mm), 3.6)
         self._rows = np.flatnonzero(self._notes.string).tolist()
         self._ornaments = arrangement.ornaments
-        self.tones = [self._tone(row) for row in self._rows]
+        self._tones = [self._tone(row) for row in self._rows]
+        self.ends_s = max(tone.time_s[-1] for tone in self._tones)
         self._times_s, self._wrists, self._tips = self._key_poses(arrangement)
         self._board = self._empty_board()
+
+    def sound(self, duration_s: float) -> Iterator[Floats]:
+        return synthesise(self._tones, PLUCKED, duration_s=duration_s)
 
     def _tone(self, row: int) -> Tone:
         notes, (kind, semitones) = self._notes, self._ornaments.get(row, ("", 0))

@@ -24,11 +24,15 @@ from hands2midi.studio.take import Take, columns
 from hands2midi.studio.uploads import Uploads
 from hands2midi.studio.wording import for_the_page
 from hands2midi.vision.keyboard.rig import write_rig
+from hands2midi.workflows.film.filming import write_film
+from hands2midi.workflows.film.options import FilmStyle
+from hands2midi.workflows.film.take import SplitTake
 from hands2midi.workflows.sketch import SKETCH_SUFFIXES
 from hands2midi.workflows.tab.files import TAB_SUFFIXES
 
 FORMATS = {
     "split": (".mid", ".csv", ".mp4", ".json"),
+    "film": (".mp4",),
     "corrections": (".csv",),
     "edits": (".json",),
     "rig": (".json",),
@@ -44,6 +48,7 @@ FORMATS = {
 _SPLIT = {"engine": str, "method": str, "offset_s": float, "transpose": int}
 _NOTATION = {"title": str, "composer": str, "bpm": float, "meter": str, "key": str, "pickup": str}
 _NOTATION |= {"fingers": str, "paper": str, "chords": bool, "large_print": bool, "ornaments": str}
+_FILM = {"shape": str, "score": bool, "hand": str}
 _SKETCH = {"length_ms": float, "lowest": float, "highest": float, "divisions": int, "frame": str}
 # The exports that heed From and To.
 _OF_A_PART = ("score", "finger", "tab", "animate", "chords")
@@ -197,6 +202,8 @@ class Actions:
                 return hands2midi.animate(
                     source, outputs=path, instrument=instrument, progress=progress, **part
                 )
+            case "film":
+                return _write_film(take, path, asked, notation, progress)
             case "chords":
                 return hands2midi.chords(source, outputs=path, notation=notation, profile=profile)
             case "tempo":
@@ -214,6 +221,22 @@ def _needed(value: Any, what: str) -> Any:
     if value is None:
         raise InputError(f"That needs {what}, and this take has none.")
     return value
+
+
+def _write_film(
+    take: Take, path: Path, asked: dict[str, Any], notation: hands2midi.Notation, progress: Progress
+) -> hands2midi.Result:
+    """With the hands as they have been corrected. The page's From and To are the notes' seconds."""
+    tracks, style = _needed(take.split.tracks, "a video"), _options(asked, _FILM)
+    filmed = SplitTake(Video(_needed(take.recording, "a video")), take.source, tracks)
+    given = _options(asked, {"from_s": float, "to_s": float})
+    from_s, to_s = (
+        max(float(tracks.sync.to_video(given[end])), 0) if end in given else None
+        for end in ("from_s", "to_s")
+    )
+    return write_film(
+        path, filmed, FilmStyle(**style), notation, ends_s=(from_s, to_s), progress=progress
+    )
 
 
 def _write_split(take: Take, path: Path, layout: str, progress: Progress) -> None:

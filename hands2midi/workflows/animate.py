@@ -10,22 +10,26 @@ from typing import Literal, Protocol
 
 import numpy as np
 
-from hands2midi.arrays import Image
+from hands2midi.arrays import Floats, Image
 from hands2midi.errors import InputError
 from hands2midi.fingering.fretted.instruments import Instrument, neck_of
 from hands2midi.fingering.profile import profile_files, read_profile
 from hands2midi.media.encoding import VIDEO_SUFFIXES, write_video
 from hands2midi.media.files import Outputs, PathLike, output_paths, replacing
 from hands2midi.media.gif import write_gif
-from hands2midi.media.synthesiser import Timbre, Tone, synthesise
 from hands2midi.midi.keyboard_part import TrackChoice
+from hands2midi.notation.options import Notation
 from hands2midi.notes import Notes
 from hands2midi.progress import Progress, silent
 from hands2midi.rendering.fretboard import FretLesson
-from hands2midi.rendering.lesson import PianoLesson
+from hands2midi.rendering.lesson import STRIP_SIZE, PianoLesson
+from hands2midi.rendering.playing import Labels, check_labels
 from hands2midi.results import Result
 from hands2midi.sources import NotesSource, Side, Source
+from hands2midi.vision.painting import HAND_COLOURS
 from hands2midi.workflows.finger import fingered
+from hands2midi.workflows.score.drafting import edits_of
+from hands2midi.workflows.showing import Showing
 from hands2midi.workflows.tab.arranging import arranged, repertoire_of, reported, transposed
 
 _FPS = 30
@@ -41,8 +45,11 @@ _TAIL_S = 0.7
 class Lesson(Protocol):
     """What is seen and heard."""
 
-    timbre: Timbre
-    tones: list[Tone]
+    # When the last note is let go.
+    ends_s: float
+
+    def sound(self, duration_s: float) -> Iterator[Floats]:
+        """Stereo blocks, from time 0."""
 
     def picture(self, time_s: float) -> Image:
         """The frame at a moment."""
@@ -58,11 +65,21 @@ def animate(
     track: TrackChoice = None,
     transpose: int | Literal["auto"] = 0,
     speed: float = 1.0,
+    score: bool = False,
+    labels: Labels = "fingers",
+    notation: Notation | None = None,
     progress: Progress = silent,
 ) -> Result:
-    """Show the notes being played, at `speed` times their tempo. A GIF is silent and half size."""
+    """Show the notes being played, at `speed` times their tempo. A GIF is silent and half size.
+
+    On the piano, `score` adds the engraved music, written as `notation` says.
+    """
     if not 0.1 <= speed <= 4:
         raise InputError("The speed must be from 0.1 to 4.")
+    check_labels(labels)
+    if instrument != "piano" and (score or labels != "fingers"):
+        raise InputError("Only a piano lesson can show the score, or other labels than fingers.")
+    edits_of(notation := notation or Notation())
     source = Source.read(notes, track=track, keyboard=instrument == "piano")
     inputs = [*source.inputs, *profile_files(profile)]
     paths = output_paths(outputs, (*VIDEO_SUFFIXES, ".gif"), inputs=inputs)
@@ -72,7 +89,20 @@ def animate(
     lesson: Lesson
     if neck is None:
         source = fingered(source, read_profile(profile))
-        lesson = PianoLesson(_paced(source.notes, speed))
+        first_s = float(source.notes.onset[0])
+        showing = Showing.of(
+            source,
+            np.arange(len(source.notes)),
+            clock=lambda time_s: _LEAD_S + (time_s - first_s) / speed,
+            keys=source.notes.pitch,
+            labels=labels,
+            colours=HAND_COLOURS,
+            notation=notation,
+            score=score,
+        )
+        lesson = PianoLesson(showing.playing, showing.strip(STRIP_SIZE))
+        source = replace(source, remarks=(*source.remarks, *showing.remarks))
+        source = replace(source, warnings=(*source.warnings, *showing.warnings))
     else:
         repertoire = repertoire_of(neck, profile)
         (found,) = arranged(source, repertoire)
@@ -80,7 +110,7 @@ def animate(
         paced = _paced(found.notes, speed)
         steps = [s._replace(time_s=float(paced.onset[min(s.struck)])) for s in found.steps]
         lesson = FretLesson(replace(found, notes=paced, steps=steps), repertoire.poser)
-    duration_s = round(max(tone.time_s[-1] for tone in lesson.tones) + _TAIL_S, 1)
+    duration_s = round(lesson.ends_s + _TAIL_S, 1)
     with ExitStack() as drafts:
         for path in paths:
             _film(drafts.enter_context(replacing(path)), lesson, duration_s, progress)
@@ -105,5 +135,4 @@ def _film(path: Path, lesson: Lesson, duration_s: float, progress: Progress) -> 
         samples = [lesson.picture(time_s) for time_s in np.linspace(_LEAD_S, duration_s, 6)]
         write_gif(path, (image for _, image in frames(_GIF_FPS)), fps=_GIF_FPS, samples=samples)
     else:
-        sound = synthesise(lesson.tones, lesson.timbre, duration_s=duration_s)
-        write_video(path, frames(_FPS), fps=_FPS, sound=sound)
+        write_video(path, frames(_FPS), fps=_FPS, sound=lesson.sound(duration_s), for_sharing=True)

@@ -12,6 +12,8 @@ import pypdf
 import pytest
 from pieces import CROSSING
 
+from hands2midi.media.video import Video
+
 
 @pytest.fixture
 def ask(tmp_path):
@@ -47,3 +49,17 @@ def test_a_take_is_uploaded_split_shown_and_printed(ask, crossing):
     assert drawing.count('class="notehead"') >= len(CROSSING)
     page = pypdf.PdfReader(io.BytesIO(ask(f"downloads/{export['download']}"))).pages[0]
     assert "Étude" in page.extract_text()
+
+
+def test_the_open_take_is_downloaded_as_a_film(ask, crossing, tmp_path):
+    ask("files?name=a.mp4", crossing.video.read_bytes())
+    listing = json.loads(ask("files?name=a.mid", crossing.midi.read_bytes()))
+    files = {entry["name"]: entry["id"] for entry in listing}
+    finished(ask, "split", recording=files["a.mp4"], midi=files["a.mid"])
+
+    form = {"shape": "tall", "score": "on", "from_s": "2", "to_s": "2.5"}
+    export = finished(ask, "export", kind="film", suffix=".mp4", **form)
+
+    (path := tmp_path / export["name"]).write_bytes(ask(f"downloads/{export['download']}"))
+    assert (path.name, Video(path).size) == ("a-film.mp4", (1080, 1920))
+    assert Video(path).duration_s == pytest.approx(0.5, abs=0.05)

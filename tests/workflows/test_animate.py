@@ -4,6 +4,7 @@ import numpy as np
 import PIL.Image
 import pytest
 
+import hands2midi
 from hands2midi import Notes
 from hands2midi.media.container import av
 from hands2midi.media.tables import notes_csv
@@ -38,3 +39,13 @@ def test_movements_start_and_stop_without_speed_or_acceleration():
 
     assert done[[0, 500, -1]] == pytest.approx([0, 0.5, 1])
     assert abs(np.diff(done, 2)[[0, -1]]).max() < 0.02 * abs(np.diff(done, 2)).max()
+
+
+def test_a_lesson_has_the_films_score_and_names(tmp_path):
+    hands2midi.animate(TWO_NOTES, outputs=tmp_path / "a.mp4", score=True, labels="names", speed=2)
+
+    frame = Video(tmp_path / "a.mp4").frame_at(1.1).rgb().astype(int)
+    assert frame.shape == (920, 1280, 3)
+    assert (abs(frame[:200] - HAND_COLOURS["L"]).max(axis=2) < 50).sum() > 20
+    with pytest.raises(hands2midi.InputError, match="Only a piano"):
+        hands2midi.animate(TWO_NOTES, outputs=tmp_path / "b.mp4", instrument="guitar", score=True)

@@ -6,7 +6,7 @@ import { open } from "./take.js";
 
 const [run, exporting, drop] = ["run", "export", "drop"].map(byId);
 const KINDS = {
-  split: "Split take", corrections: "Corrections", edits: "Score edits", rig: "Calibration", score: "Score", finger: "Fingering",
+  split: "Split take", film: "Film", corrections: "Corrections", edits: "Score edits", rig: "Calibration", score: "Score", finger: "Fingering",
   tab: "Tablature", animate: "Lesson", chords: "Chords", tempo: "Strumming tempo",
 };
 const FORMATS = {

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hands2midi.errors import SyncError
+from hands2midi.media.audio import Recording
 from hands2midi.media.video import Video
 from hands2midi.notes import Notes
 from hands2midi.progress import Progress, silent
@@ -55,7 +56,9 @@ def fit_sync(
         open_octaves = (0,) if calibration.octave_known else _OCTAVES
         shifts = [[transpose + octave + more for octave in open_octaves for more in slack]]
 
-    sync = given or (_from_sound(video, notes, whole, progress) if video.has_sound else None)
+    sync = given
+    if sync is None and video.has_sound:
+        sync = sync_by_sound(video, notes, whole=whole, progress=progress)
     if sync is None:
         reading = _from_picture(video, notes, watcher, picture, shifts)
         sync, reverse = reading.sync("picture"), reading.reverse
@@ -97,7 +100,9 @@ def matches(video: Video, candidates: list[Notes], calibration: Calibration) -> 
     return found
 
 
-def _from_sound(video: Video, notes: Notes, whole: bool, progress: Progress) -> Sync | None:
+def sync_by_sound(
+    video: Video | Recording, notes: Notes, *, whole: bool, progress: Progress
+) -> Sync | None:
     """None where the track is silent, or is not the piano, as when headphones were used."""
     sound = Excerpts(Listener(video).cues, video.duration_s, lambda s: progress("Listening", s))
     if whole:

@@ -5,6 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from hands2midi.arrays import Floats
 from hands2midi.media import tuning
+from hands2midi.media.audio import Recording
 from hands2midi.media.video import Video
 from hands2midi.vision.sync.cues import CUES_HZ, Cues
 
@@ -31,7 +32,7 @@ def _semitone_bank(cents: float) -> Floats:
 class Listener:
     """Reads excerpts of one video's sound track, in the piano's own tuning."""
 
-    def __init__(self, video: Video) -> None:
+    def __init__(self, video: Video | Recording) -> None:
         self._video = video
         count = _TUNING_S * tuning.RATE_HZ
         heard = (self._samples(at * video.duration_s, count, tuning.RATE_HZ) for at in _TUNED_AT)

@@ -10,10 +10,11 @@ from hands2midi.media.encoding import VIDEO_SUFFIXES
 from hands2midi.media.files import PathLike, make_folder, read_bytes, remove_drafts, write_bytes
 from hands2midi.media.tables import csv_bytes
 from hands2midi.progress import Progress, silent
-from hands2midi.workflows.batch.jobs import RECEIPTS, Outcome, Recognition, Splitting
+from hands2midi.workflows.batch.jobs import FILM, RECEIPTS, Outcome, Recognition, Splitting
 from hands2midi.workflows.batch.listing import Film, listed
 from hands2midi.workflows.batch.pairing import Pair, pair_by_content, pair_by_name, take_names
 from hands2midi.workflows.batch.runners import Runner, runner
+from hands2midi.workflows.film.options import FilmStyle
 from hands2midi.workflows.split.outputs import OUTPUT_SUFFIXES
 from hands2midi.workflows.split.pipeline import VIDEO_OPTIONS, split
 
@@ -41,6 +42,7 @@ def batch(
     transcribe: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
+    style: FilmStyle | None = None,
     progress: Progress = silent,
     **options: Any,
 ) -> list[Outcome]:
@@ -48,11 +50,14 @@ def batch(
 
     `options` are those of `split`, except that `corrections` is a folder of NAME.csv files. A take
     that fails is reported in its outcome, and one that an earlier run finished is not redone.
-    With `transcribe`, a video that has no MIDI file is split by its own sound.
+    With `transcribe`, a video that has no MIDI file is split by its own sound. The format
+    "film" writes NAME-film.mp4, in the `style` given.
     Takes run in fresh processes, so a calling script needs `if __name__ == "__main__"`.
     """
     inspect.signature(split).bind(None, None, outputs=(), report=None, **options)
     suffixes = _suffixes(formats)
+    if style not in (None, FilmStyle()) and FILM not in suffixes:
+        raise InputError("A shape, score, labels, colours or speed is for a film. Add that format.")
     folder, output = Path(folder).absolute(), Path(output).absolute()
     films, midis = listed(folder, subfolders=subfolders, results=output)
     if not midis and not (films and transcribe):
@@ -66,7 +71,7 @@ def batch(
         remove_drafts(output)
         pairs, errors = _paired(films, midis, output, options, run, progress)
         takes = [
-            _take(pair, folder, name, output, suffixes, options)
+            _take(pair, folder, name, output, suffixes, options, style or FilmStyle())
             for pair, name in zip(pairs, take_names(pairs, folder), strict=True)
         ]
         due = [take for take in takes if take.pair.midi or transcribe]
@@ -121,7 +126,7 @@ def _unmatched(take: Splitting) -> InputError:
 def _suffixes(formats: Iterable[str]) -> tuple[str, ...]:
     names = ",".join([formats] if isinstance(formats, str) else formats).lower().split(",")
     suffixes = tuple(sorted({"." + name.strip(". ") for name in names}))
-    known = (*OUTPUT_SUFFIXES, ".json")
+    known = (*OUTPUT_SUFFIXES, ".json", FILM)
     if unknown := [suffix for suffix in suffixes if suffix not in known]:
         raise InputError(f"There is no format {unknown[0]}. Choose from {', '.join(known)}.")
     return suffixes
@@ -147,14 +152,16 @@ def _take(
     output: Path,
     suffixes: tuple[str, ...],
     options: dict[str, Any],
+    style: FilmStyle,
 ) -> Splitting:
     if fixes := options.get("corrections"):
         named = (fixes / f"{name}.csv", fixes / f"{name}-split.csv")
         options = options | {"corrections": next((path for path in named if path.exists()), None)}
     if not pair.videos:
         options = {key: value for key, value in options.items() if key not in VIDEO_OPTIONS}
-        suffixes = tuple(suffix for suffix in suffixes if suffix not in VIDEO_SUFFIXES) or suffixes
-    return Splitting(pair, folder, name, output, suffixes, options)
+        unfilmed = tuple(suffix for suffix in suffixes if suffix not in (*VIDEO_SUFFIXES, FILM))
+        suffixes = unfilmed or suffixes
+    return Splitting(pair, folder, name, output, suffixes, options, style)
 
 
 def _results(

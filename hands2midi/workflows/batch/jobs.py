@@ -10,15 +10,23 @@ from typing import Any
 
 from hands2midi.media.files import write_bytes
 from hands2midi.midi.keyboard_part import TrackChoice
+from hands2midi.notation.options import Notation
 from hands2midi.vision.keyboard.calibration import Calibration
 from hands2midi.vision.keyboard.rig import to_document
 from hands2midi.vision.sidecars import rig_beside, sync_beside
 from hands2midi.vision.sync.alignment import Match
 from hands2midi.workflows.batch.pairing import Pair, recognise
+from hands2midi.workflows.film.filming import write_film
+from hands2midi.workflows.film.options import FilmStyle
+from hands2midi.workflows.film.take import split_take
 from hands2midi.workflows.split.cache import file_fingerprint
+from hands2midi.workflows.split.inputs import TakeFiles, sort_files
 from hands2midi.workflows.split.pipeline import split
+from hands2midi.workflows.split.result import Split
 
 RECEIPTS = ".hands2midi"
+# Among the formats, this stands for NAME-film.mp4.
+FILM = ".film"
 
 
 @dataclass(frozen=True, slots=True)
@@ -117,6 +125,7 @@ class Splitting:
     folder: Path
     suffixes: tuple[str, ...]
     options: dict[str, Any]
+    style: FilmStyle
 
     def outcome(self, **facts: Any) -> Outcome:
         video, midi = (
@@ -129,7 +138,8 @@ class Splitting:
         videos = self.pair.videos
         beside = [rig_beside(videos[0]), sync_beside(videos[0])] if videos else []
         files = [self.pair.midi, *videos, *beside]
-        identity = _identity(files, self.options | {"suffixes": self.suffixes, "cache": None})
+        options = self.options | ({"style": self.style} if FILM in self.suffixes else {})
+        identity = _identity(files, options | {"suffixes": self.suffixes, "cache": None})
         return self.folder / RECEIPTS / f"{self.name}.done", identity
 
     def recall(self) -> Outcome | None:
@@ -141,9 +151,11 @@ class Splitting:
         receipt = self._receipt()
         paths = {suffix: self.folder / f"{self.name}-split{suffix}" for suffix in self.suffixes}
         report = paths.pop(".json", None)
-        result = split(
-            self.pair.videos, self.pair.midi, outputs=paths.values(), report=report, **self.options
-        )
+        filmed, files = paths.pop(FILM, None), (self.pair.videos, self.pair.midi)
+        if filmed:
+            result = self._with_film(sort_files(*files), list(paths.values()), report)
+        else:
+            result = split(*files, outputs=paths.values(), report=report, **self.options)
         alone = () if self.pair.videos else ("No video matches it; it was split without one.",)
         facts = result.report()
         outcome = self.outcome(
@@ -154,3 +166,10 @@ class Splitting:
         )
         _record(*receipt, asdict(outcome), result.written)
         return outcome
+
+    def _with_film(self, files: TakeFiles, outputs: list[Path], report: Path | None) -> Split:
+        result, take = split_take(files, outputs, report=report, **self.options)
+        notation = self.options.get("notation") or Notation()
+        made = write_film(self.folder / f"{self.name}-film.mp4", take, self.style, notation)
+        warnings, written = (*result.warnings, *made.warnings), (*result.written, *made.written)
+        return replace(result, warnings=warnings, written=written)

@@ -1,0 +1,1 @@
+"""A take as a finished video: its footage under falling notes."""

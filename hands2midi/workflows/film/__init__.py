@@ -1,0 +1,1 @@
+"""The `film` job: a take as a video worth posting."""
