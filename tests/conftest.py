@@ -84,7 +84,7 @@ def cli(tmp_path):
             cwd=tmp_path,
             env=os.environ | environment,
             capture_output=True,
-            encoding="utf-8",
+            text=True,
         )
         assert "Traceback" not in done.stderr
         assert not re.search(r"hands2midi\S*\.py:\d+: \w*Deprecat", done.stderr)

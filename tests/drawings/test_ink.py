@@ -47,7 +47,8 @@ def test_an_svg_with_a_colour_for_each_voice_reads_no_other_file(tmp_path):
     (tmp_path / "a.svg").write_text(
         f"""<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 60 40" fill="none">
         <image href="{tmp_path / "other.png"}" width="60" height="40"/>
-        <path d="M2 38L50 12" stroke="blue"/><path d="M2 5L58 20" stroke="#e01010"/></svg>"""
+        <path d="M2 38L50 12" stroke="blue"/><path d="M2 5L58 20" stroke="#e01010"/></svg>""",
+        encoding="utf-8",
     )
 
     voices = hands2midi.sketch(tmp_path / "a.svg", by_colour=True).voices
