@@ -8,8 +8,12 @@ from typing import Any
 
 from hands2midi.errors import OutputError, SetupError
 
-# One note, in Plaine and Easie code: with its fonts in order, Verovio cannot fail on this.
-_ONE_NOTE = "@clef:G-2\n@data:'4C"
+# With its fonts in order, Verovio cannot fail on this.
+_ONE_NOTE = """<?xml version="1.0" encoding="UTF-8"?>
+<score-partwise><part-list><score-part id="P"><part-name/></score-part></part-list>
+<part id="P"><measure number="1"><attributes><divisions>1</divisions></attributes>
+<note><pitch><step>C</step><octave>5</octave></pitch><duration>4</duration><type>whole</type></note>
+</measure></part></score-partwise>"""
 
 
 def new_toolkit() -> Any:

@@ -228,7 +228,8 @@ def _write_film(
 ) -> hands2midi.Result:
     """With the hands as they have been corrected. The page's From and To are the notes' seconds."""
     tracks, style = _needed(take.split.tracks, "a video"), _options(asked, _FILM)
-    filmed = SplitTake(Video(_needed(take.recording, "a video")), take.source, tracks)
+    video = Video(_needed(take.recording, "a video"))
+    filmed = SplitTake(video, take.source, tracks, take.split.transcribed)
     given = _options(asked, {"from_s": float, "to_s": float})
     from_s, to_s = (
         max(float(tracks.sync.to_video(given[end])), 0) if end in given else None

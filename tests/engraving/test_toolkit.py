@@ -24,6 +24,7 @@ def fonts(tmp_path, monkeypatch):
 def test_a_page_is_drawn_wherever_the_fonts_are_installed(fonts, tmp_path):
     page, drawing = tmp_path / "page.pdf", tmp_path / "page.svg"
 
+    toolkit.check_fonts()
     hands2midi.score(APART, outputs=[page, drawing])
 
     assert drawing.read_text(encoding="utf-8").count('class="notehead"') >= len(APART)
@@ -32,7 +33,8 @@ def test_a_page_is_drawn_wherever_the_fonts_are_installed(fonts, tmp_path):
 
 
 def test_without_fonts_nothing_is_written(fonts, tmp_path):
-    (fonts / "Bravura.xml").unlink()
+    for font in fonts.glob("*.xml"):
+        font.unlink()
 
     with pytest.raises(hands2midi.SetupError, match=r"music fonts in .*José"):
         hands2midi.score(APART, outputs=tmp_path / "page.pdf")

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import cv2
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hands2midi.arrays import Floats, Image
 from hands2midi.media.frame import Frame
@@ -25,6 +26,8 @@ _BLUR = 0.14
 _LIGHT_BLUR = 2.0
 # The template is the median of the stills that fit nearly as well as the best.
 _NEARLY = 0.93
+# In white keys: how far along the keys each of those may be off.
+_SLIDES = np.linspace(-0.4, 0.4, 17)
 # A pixel counts half where the look differs from the template by this share of the light.
 _COVERED = 0.12
 _MOST_STEPS = 8
@@ -54,7 +57,7 @@ class Steadier:
         self._grid = calibration, calibration.projection.grid(self._xs, self._ys)
         matches = np.array([self._follower.probe.match(still) for still in stills])
         best = np.flatnonzero(matches >= min(_NEARLY * matches.max(), matches.max()))
-        looks = [self._look(stills[index], calibration) for index in best]
+        looks = [self._look(stills[n], _centred(calibration, stills[n])) for n in best]
         self._template = np.median([light for light, _ in looks], axis=0).astype(np.float32)
         self._in_view = looks[0][1]
         self._slopes, self._corner_moves = self._linearised(calibration)
@@ -81,7 +84,7 @@ class Steadier:
         old = keys = follower.calibration
         for _ in range(_MOST_STEPS):
             moves = self._step(frame, keys)
-            keys = replace(keys, corners=keys.projection.to_pixels(keys.outline + moves))
+            keys = _moved(keys, moves)
             if abs(moves).max() < (_SETTLED if self._moving else _AT_REST):
                 break
         if not self._moving and _apart(keys, old) < _STIRRED:
@@ -128,6 +131,19 @@ class Steadier:
         down, along = np.gradient(self._template, 1 / self._px)
         slopes = (moves(*np.meshgrid(self._xs, self._ys)) * [[along], [down]]).sum(axis=0)
         return slopes.reshape(8, -1).astype(np.float32), moves(*keys.outline.T).transpose(2, 0, 1)
+
+
+def _moved(keys: Calibration, by: ArrayLike) -> Calibration:
+    return replace(keys, corners=keys.projection.to_pixels(np.add(keys.outline, by)))
+
+
+def _centred(keys: Calibration, still: Frame) -> Calibration:
+    """Slid along the keys to fit one still: a moving camera's calibration fits none exactly."""
+    slid = [_moved(keys, [x, 0]) for x in _SLIDES]
+    matches = np.array([PatternProbe(each).match(still) for each in slid])
+    # The peak is flat, so its middle tells more than its top.
+    x = _SLIDES[matches >= matches.max() - _LEEWAY].mean()
+    return keys if abs(x) < _STIRRED else _moved(keys, [x, 0])
 
 
 def _apart(one: Calibration, other: Calibration) -> float:

@@ -74,7 +74,7 @@ def soundtrack(take: SplitTake, other: Recording | None, progress: Progress) -> 
         return _lined_up(take, other, progress)
     if other is None and (not video.has_sound or _is_silent(Recording(*video.paths))):
         return Soundtrack(remarks=("The video is silent, so our own piano plays the notes.",))
-    if other is None and sync.method == "picture":
+    if other is None and sync.method == "picture" and not take.transcribed:
         remark = (
             "The notes are not heard in the video's sound, so our own piano plays them. To keep "
             "that sound, name the video after --sound."

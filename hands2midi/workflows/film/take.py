@@ -22,6 +22,8 @@ class SplitTake:
     video: Video
     source: Source
     tracks: Tracks
+    # Whether the notes were heard in the video's sound.
+    transcribed: bool = False
 
 
 def require_video(files: TakeFiles) -> None:
@@ -51,4 +53,4 @@ def split_take(
         performance = read_any(origin, options.get("track"))
     assert result.tracks is not None
     source = Source.of(result.notes, performance, origin)
-    return result, SplitTake(Video(*files.videos), source, result.tracks)
+    return result, SplitTake(Video(*files.videos), source, result.tracks, result.transcribed)
