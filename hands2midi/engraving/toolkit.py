@@ -4,6 +4,7 @@ import locale
 import sys
 from contextlib import suppress
 from importlib import resources
+from pathlib import Path
 from typing import Any
 
 from hands2midi.errors import OutputError, SetupError
@@ -28,7 +29,9 @@ def new_toolkit() -> Any:
             locale.setlocale(locale.LC_CTYPE, ".UTF8")
     verovio.enableLog(verovio.LOG_OFF)
     toolkit: Any = verovio.toolkit(False)
-    if not toolkit.setResourcePath(fonts):
+    # Without these, Verovio 5.0 aborts the process.
+    present = all(Path(fonts, f"{name}.xml").is_file() for name in ("Bravura", "Leipzig"))
+    if not present or not toolkit.setResourcePath(fonts):
         raise _without_fonts()
     return toolkit
 
