@@ -1,8 +1,11 @@
 """Describe a shot in words, and say how to improve it, for players who cannot look at it."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from hands2midi.arrays import Image
+from hands2midi.media.frame import Frame
 from hands2midi.notes import pitch_name
 from hands2midi.vision.keyboard.calibration import Calibration
 from hands2midi.vision.keyboard.geometry import KEY_DEPTH
@@ -14,6 +17,10 @@ _FEWEST_PX_PER_KEY = 8.0
 _DIMMEST_WHITE = 90.0
 # A wrist sits about this many key widths in front of the keys.
 _WRIST_ROOM = 3.5
+# The black and white under a right fit match at least this well, even in a wide-angle shot.
+_POOR_MATCH = 0.45
+# Without both edges of the keys in view, a fit may be the wrong way round, and must match better.
+_POOR_IF_CUT = 0.75
 _EDGES = ("right", "bottom", "left", "top")
 
 
@@ -42,6 +49,22 @@ def shows_wrists(calibration: Calibration) -> bool:
     return bool(calibration.projection.in_view(wrists).mean() >= 0.5)
 
 
+def fit_doubts(calibration: Calibration, pictures: Iterable[Image | Frame]) -> list[str]:
+    """Say so if a calibration matches none of these pictures well."""
+    xs = np.linspace(0.5, calibration.width - 0.5, 30)
+    edges = (np.column_stack([xs, np.full(len(xs), y)]) for y in (-0.3, KEY_DEPTH - 0.5))
+    cut = min(calibration.projection.in_view(edge).mean() for edge in edges) < 0.75
+    if max(map(PatternProbe(calibration).match, pictures), default=1) >= (
+        _POOR_IF_CUT if cut else _POOR_MATCH
+    ):
+        return []
+    remedy = "Film the keys from their back to their front edge" if cut else "Add light"
+    return [
+        "The keyboard was found only roughly, and may be misplaced or the wrong way round. "
+        f"{remedy}, or mark the keys with hands2midi calibrate."
+    ]
+
+
 def shot_advice(calibration: Calibration, picture: Image | None = None) -> list[str]:
     """List what is wrong with a shot. Left and right are the player's."""
     advice = _framing(calibration)
@@ -63,8 +86,9 @@ def shot_advice(calibration: Calibration, picture: Image | None = None) -> list[
             "lower the camera, or film at a higher resolution."
         )
     if picture is not None:
-        probe = PatternProbe(calibration.resized((picture.shape[1], picture.shape[0])))
-        if probe.white(picture).max() < _DIMMEST_WHITE:
+        resized = calibration.resized((picture.shape[1], picture.shape[0]))
+        advice = [*fit_doubts(resized, [picture]), *advice]
+        if PatternProbe(resized).white(picture).max() < _DIMMEST_WHITE:
             advice.append("The picture is dim; switch on a lamp above the keys.")
     return advice
 

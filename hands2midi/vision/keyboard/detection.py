@@ -29,6 +29,8 @@ _STEEPEST = 2.5
 _KEY_LENGTHS = (1.6, 40)
 # Keys that look longer than this are seen from an end, even if the fit shows no perspective.
 _SQUEEZED = 8.5
+# A fit from one end is free enough to find keys in any stripes, but they match less than this.
+_SIDE_MATCH = 0.45
 
 
 def working_grey(image: Image) -> Image:
@@ -50,7 +52,8 @@ def find_keyboard(image: Image) -> Calibration | None:
     best = _from_above(grey, find_seeds(scanned))
     if best is None or _may_be_from_the_side(best):
         side = find_from_the_side(grey, scanned)
-        if side and is_possible(side) and (best is None or _merit(side, grey) > _merit(best, grey)):
+        least = max(_merit(best, grey) if best else 0, _SIDE_MATCH * side.width if side else 0)
+        if side and is_possible(side) and _merit(side, grey) > least:
             best = side
     return None if best is None else _named(best).resized((image.shape[1], image.shape[0]))
 

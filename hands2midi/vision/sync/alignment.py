@@ -15,7 +15,7 @@ from hands2midi.vision.keyboard.calibration import Calibration
 from hands2midi.vision.sync import verdict
 from hands2midi.vision.sync.clock import Break, Sync
 from hands2midi.vision.sync.correlation import Fit, judge, refine, total_support
-from hands2midi.vision.sync.cues import EXCERPT_S, Cues, KeyMoves
+from hands2midi.vision.sync.cues import EXCERPT_S, Cues, KeyMoves, Support, support
 from hands2midi.vision.sync.excerpts import Excerpts
 from hands2midi.vision.sync.locating import Reading, locate
 from hands2midi.vision.sync.picture import KeyWatcher
@@ -166,16 +166,24 @@ def _match_keys(
         if not (cues := picture.read(picture.busiest(seen.onset, parts))):
             break
         views = (cues, [c.reversed() for c in cues])
-        scores = np.array(
-            [
-                [total_support(view, moves, lags_s, 1 + 0 * lags_s, s).score for s in shifts]
-                for view in views
-            ]
-        )
-        scores -= [[[verdict.oddness(s, flip)] for s in shifts] for flip in (False, True)]
-        reverse, shift, lag = np.unravel_index(scores.argmax(), scores.shape)
+        parts_by_shift = [
+            [[support(c, moves, lags_s, 1 + 0 * lags_s, s) for c in view] for s in shifts]
+            for view in views
+        ]
+        # Each excerpt may have its own lag. At a wrong one, the next key's shadow fits best.
+        scores = np.array([[_at_best_lags(own) for own in view] for view in parts_by_shift])
+        scores -= [[verdict.oddness(s, flip) for s in shifts] for flip in (False, True)]
+        reverse, shift = np.unravel_index(scores.argmax(), scores.shape)
+        lag = total_support(
+            views[reverse], moves, lags_s, 1 + 0 * lags_s, shifts[shift]
+        ).score.argmax()
         fit = judge(views[reverse], moves, lags_s[lag], 1.0, shifts[shift])
-        if fit.score >= (verdict.CLEAR if parts == 2 else verdict.PLAUSIBLE):
+        usual = verdict.agreement(fit) >= 0.8 and not verdict.oddness(fit.shift, bool(reverse))
+        if fit.score >= (verdict.CLEAR if parts == 2 else verdict.PLAUSIBLE) and (
+            usual or parts > 2
+        ):
+            if sync.method == "given" and (share := verdict.agreement(fit)) < 0.8:
+                sync = replace(sync, doubts=(*sync.doubts, f"only {share:.0%} of the take matches"))
             lag_s = float(lags_s[lag]) if sync.method == "sound" else sync.picture_lag_s
             sync = replace(sync, transpose=fit.shift, picture_lag_s=lag_s)
             if transpose is None:
@@ -183,6 +191,10 @@ def _match_keys(
             return sync, bool(reverse)
     doubt = "no keys were seen to move at these times, so the sync or the octave may be wrong"
     return replace(sync, transpose=transpose or 0, doubts=(*sync.doubts, doubt)), False
+
+
+def _at_best_lags(excerpts: list[Support]) -> float:
+    return float(np.linalg.norm([max(each.score.max(), 0) for each in excerpts]))
 
 
 def _with_octave_button(

@@ -19,6 +19,7 @@ class Excerpts:
         report: Callable[[float], None],
     ) -> None:
         self.count = max(1, math.ceil(duration_s / EXCERPT_S))
+        self.duration_s = duration_s
         self._length_s = duration_s / self.count
         self._read, self._report = read, report
         self._cues: dict[int, Cues | None] = {}

@@ -50,7 +50,7 @@ def locate(
     reading = _straight(excerpts, moves, shifts, first=first, mirrors=mirrors)
     if reading is None:
         return None
-    if not reading.decisive and verdict.agreement(reading.fit) < 0.9:
+    if not verdict.rate_is_settled(reading.fit):
         reading = _at_odd_rate(excerpts.read([]), moves, shifts[0], reading, mirrors=mirrors)
     return _broken(excerpts, moves, shifts[0], reading) or reading
 
@@ -107,10 +107,24 @@ def _at_odd_rate(
     cues: list[Cues], moves: KeyMoves, shifts: Sequence[int], usual: Reading, *, mirrors: bool
 ) -> Reading:
     """Try clocks that are far apart. With so many more fits, one has to be clearly better."""
+
+    def merit(reading: Reading) -> float:
+        return reading.fit.score - verdict.oddness(reading.fit.shift, reading.reverse)
+
+    shifts = sorted({*shifts, usual.fit.shift})
     tries = (_best(cues, moves, shifts, mirrors=mirrors, rate=rate) for rate in _ODD_RATES)
-    best = max(filter(None, tries), key=lambda reading: reading.fit.score, default=usual)
-    clear = best.fit.score >= max(usual.fit.score, verdict.PLAUSIBLE) + 1
+    best = max(filter(None, tries), key=merit, default=usual)
+    # A line that drifts already has no claim to being the usual case.
+    lead = 0 if abs(usual.fit.rate - 1) > verdict.USUAL_RATES else 1
+    clear = merit(best) >= max(merit(usual) + lead, verdict.PLAUSIBLE + 1)
     return best if clear and verdict.agreement(best.fit) >= 0.8 else usual
+
+
+def _shows_all(excerpts: Excerpts, moves: KeyMoves, reading: Reading) -> bool:
+    """Whether a reading leaves no notes for another line, or no part of the video."""
+    video_s = reading.fit.offset_s + reading.fit.rate * moves.time_s[[0, -1]]
+    all_notes = video_s[0] >= 0 and video_s[1] <= excerpts.duration_s
+    return bool(all_notes or (reading.decisive and reading.fit.counts.all()))
 
 
 def _broken(
@@ -122,7 +136,11 @@ def _broken(
         return [excerpt.reversed() for excerpt in cues] if reading.reverse else cues
 
     fit = reading.fit
-    if reading.decisive and not verdict.dissenting(fit).any():
+    if (
+        fit.score >= verdict.CLEAR
+        and not verdict.dissenting(fit).any()
+        and _shows_all(excerpts, moves, reading)
+    ):
         return None
     # An octave button keeps whatever transposition there is.
     shifts = sorted({*shifts, fit.shift - 12, fit.shift, fit.shift + 12})

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -19,6 +20,12 @@ _STEP_S = 0.05
 _CHANGE = 7.0
 # Smaller jumps are the give and take of another performance, and no cuts.
 _LEAST_JUMP_S = 0.8
+# But no other performance keeps to one line for this long, and with this score.
+_SURE_S = 20.0
+_SURE_SCORE = 10.0
+# Where music repeats, a line this near the last is preferred, if it has this share of the score.
+_NEAR_S = 15.0
+_AS_GOOD = 0.85
 
 
 class Pieced(NamedTuple):
@@ -56,7 +63,7 @@ def other_lines(cues: list[Cues], moves: KeyMoves, shifts: Sequence[int], known:
 
 def pieced_together(cues: list[Cues], moves: KeyMoves, lines: list[Fit]) -> Pieced | None:
     """Give each moment to one of the lines. None unless that makes one take with breaks."""
-    stretches = _stretches(cues, moves, lines)
+    given, stretches = lines, _stretches(cues, moves, lines)
     # A line was fitted to whole excerpts; now it is known where it holds.
     lines = [_refitted(cues, moves, stretch) for stretch in stretches]
     if len(lines) < 2:
@@ -66,13 +73,51 @@ def pieced_together(cues: list[Cues], moves: KeyMoves, lines: list[Fit]) -> Piec
     clear = [line for line in lines if line.score >= verdict.PLAUSIBLE - 1]
     if len(clear) < 2 or len(stretches := _stretches(cues, moves, clear)) < 2:
         return None
-    breaks = tuple(_break(*pair) for pair in pairwise(stretches))
+    in_order = _with_least_jumps(cues, moves, stretches, [*given, *clear])
+    stretches = _stretches(cues, moves, [stretch.line for stretch in in_order])
+    # Where the player waited and the MIDI did not, no line holds, and the path takes any.
+    stretches = [s for s in stretches if _own_score(cues, moves, s) >= verdict.PLAUSIBLE - 2]
+    breaks = tuple(_placed(cues, moves, *pair) for pair in pairwise(stretches))
     breaks = tuple(each for each in breaks if each.jump_s or each.semitones)
-    if not breaks or not all(map(_is_real, breaks)) or list(breaks) != sorted(breaks):
+    real = all(_is_real(*pair) for pair in pairwise(stretches))
+    if not breaks or not real or list(breaks) != sorted(breaks):
         return None
     whole = _scored(cues, moves, stretches)
     believed = whole.score >= verdict.CLEAR - 1 + len(breaks) / 2
     return Pieced(whole, breaks) if believed and verdict.agreement(whole) >= 0.7 else None
+
+
+def _with_least_jumps(
+    cues: list[Cues], moves: KeyMoves, stretches: list[_Stretch], lines: list[Fit]
+) -> list[_Stretch]:
+    """A passage that is practised over and over fits each of its times. Take them in order."""
+
+    @cache
+    def near(index: int, offset_s: int) -> _Stretch:
+        stretch = stretches[index]
+        own, line = _within(cues, stretch), stretch.line
+        if not own:
+            return stretch
+        offsets_s = offset_s + np.arange(-_NEAR_S, _NEAR_S, 0.03)
+        found = total_support(own, moves, offsets_s, np.full(len(offsets_s), line.rate), line.shift)
+        twin = judge(own, moves, float(offsets_s[found.score.argmax()]), line.rate, line.shift)
+        other = abs(twin.offset_s - line.offset_s) > _LEAST_JUMP_S
+        as_good = twin.score >= _AS_GOOD * _own_score(cues, moves, stretch)
+        return stretch._replace(line=twin) if other and as_good else stretch
+
+    def chain(offset_s: int) -> list[_Stretch]:
+        found: list[_Stretch] = []
+        for index in range(len(stretches)):
+            found.append(near(index, round(found[-1].line.offset_s) if found else offset_s))
+        return found
+
+    chains = map(chain, dict.fromkeys(round(each.offset_s) for each in (stretches[0].line, *lines)))
+    return min(chains, key=lambda own: np.abs(np.diff([s.line.offset_s for s in own])).sum())
+
+
+def _own_score(cues: list[Cues], moves: KeyMoves, stretch: _Stretch) -> float:
+    own, line = _within(cues, stretch), stretch.line
+    return judge(own, moves, line.offset_s, line.rate, line.shift).score if own else 0.0
 
 
 def _within(cues: list[Cues], stretch: _Stretch) -> list[Cues]:
@@ -144,8 +189,32 @@ def _break(before: _Stretch, after: _Stretch) -> Break:
     return Break(midi_s, jump_s if abs(jump_s) > 0.1 else 0.0, semitones)
 
 
-def _is_real(change: Break) -> bool:
-    return abs(change.jump_s) >= _LEAST_JUMP_S or change.jump_s == 0
+def _placed(cues: list[Cues], moves: KeyMoves, before: _Stretch, after: _Stretch) -> Break:
+    """Where the video has more time than the MIDI, find the note at which the player waited."""
+    found = _break(before, after)
+    last_s = (before.end_s - before.line.offset_s) / before.line.rate
+    own = (moves.time_s >= found.midi_s) & (moves.time_s < last_s)
+    if found.jump_s <= 0 or not own.any():
+        return found
+    doubtful = KeyMoves(moves.time_s[own], moves.pitch[own], moves.sign[own])
+    lead = np.zeros(len(doubtful.time_s) + 1)
+    for line, side in ((before.line, 1), (after.line, -1)):
+        for excerpt in cues:
+            fit = np.array([line.offset_s]), np.array([line.rate]), line.shift
+            values = at_moves(excerpt, doubtful, *fit)[1]
+            first = 1 + np.searchsorted(doubtful.time_s, (excerpt.start_s - line.offset_s) / line.rate)
+            lead[first : first + values.size] += side * values[0]
+    edges_s = np.r_[found.midi_s, doubtful.time_s, last_s]
+    cut = int(lead.cumsum().argmax())
+    return found._replace(midi_s=float(edges_s[cut : cut + 2].mean()))
+
+
+def _is_real(before: _Stretch, after: _Stretch) -> bool:
+    jump_s = _break(before, after).jump_s
+    sure = all(
+        s.end_s - s.start_s >= _SURE_S and s.line.score >= _SURE_SCORE for s in (before, after)
+    )
+    return abs(jump_s) >= _LEAST_JUMP_S or jump_s == 0 or sure
 
 
 def _scored(cues: list[Cues], moves: KeyMoves, stretches: list[_Stretch]) -> Fit:

@@ -11,6 +11,10 @@ PLAUSIBLE = 5.0
 CLEAR = 8.0
 # A difference of squared scores is about twice a log-likelihood ratio.
 _CLEAR_LEAD = 25.0
+# The clocks of two devices differ by less than this.
+USUAL_RATES = 0.004
+# Below this agreement, the video shows another take.
+_SAME_TAKE = 0.6
 # An excerpt with fewer moves cannot say whether it agrees.
 _FEWEST_MOVES = 8
 # With less, even the true fit may score no more than chance.
@@ -44,7 +48,12 @@ def agreement(fit: Fit) -> float:
 def believable(fit: Fit, *, rival: float) -> bool:
     """Chance gives many fits of one height; another take matches for some bars, not all along."""
     stands_out = fit.score >= min(max(PLAUSIBLE, rival + 1), 7.0)
-    return stands_out and agreement(fit) >= 0.6
+    return stands_out and agreement(fit) >= _SAME_TAKE
+
+
+def rate_is_settled(fit: Fit) -> bool:
+    """A line that drifts, or holds only in part, may be a piece of a steeper one."""
+    return fit.score >= CLEAR and agreement(fit) >= 0.8 and abs(fit.rate - 1) <= USUAL_RATES
 
 
 def decisive(fit: Fit, *, rival: float) -> bool:
@@ -75,7 +84,7 @@ def refusal(fit: Fit | None, *, notes: int, dim: bool, fps: float) -> str:
         return f"cannot be lined up with so few notes, which would fit anywhere; {by_hand}"
     if dim:
         return f"is too dark to tell whether it shows this performance. Add light, or {by_hand}"
-    if fit.score >= PLAUSIBLE and fit.scores.max() >= PLAUSIBLE - 1:
+    if fit.score >= PLAUSIBLE and fit.scores.max() >= PLAUSIBLE - 1 and agreement(fit) < _SAME_TAKE:
         return (
             f"does not seem to show this performance, but another take of it: only "
             f"{agreement(fit):.0%} of the notes move with its keys. If it is the same, {by_hand}"

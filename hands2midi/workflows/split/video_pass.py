@@ -15,7 +15,7 @@ from hands2midi.midi.performance import Performance
 from hands2midi.notes import Notes
 from hands2midi.progress import Progress, silent
 from hands2midi.vision.keyboard import rig
-from hands2midi.vision.keyboard.advice import shot_advice, shows_wrists
+from hands2midi.vision.keyboard.advice import fit_doubts, shot_advice, shows_wrists
 from hands2midi.vision.keyboard.calibration import Calibration
 from hands2midi.vision.sidecars import rig_beside, sync_beside
 from hands2midi.vision.sync.alignment import fit_sync
@@ -192,6 +192,8 @@ def _warnings(video: Video, notes: Notes, tracks: Tracks) -> Iterator[str]:
     """Say where the picture could not help, and why."""
     sync, name = tracks.sync, video.name
     yield from video.damage.warnings()
+    if not tracks.moved_at_s:
+        yield from fit_doubts(tracks.calibration, video.stills)
     yield from (f"The sync is doubtful: {doubt}." for doubt in sync.doubts)
     if moves := tracks.moved_at_s:
         when = f"at {moves[0]:.0f} seconds" if len(moves) == 1 else f"{len(moves)} times"
