@@ -28,6 +28,8 @@ Side: TypeAlias = Literal["left", "right"]
 _TENTH = 16
 # How long legato notes overlap.
 _LEGATO_S = 0.05
+_LOWEST_KEY = 21
+_HIGHEST_KEY = 108
 
 
 def hand_letter(hand: str) -> str:
@@ -72,6 +74,9 @@ class Source:
     printed: Played | None = None
     whole: "Source | None" = None
 
+    # The semitones by which `notes` lie above those of the file.
+    transposition: int = 0
+
     @classmethod
     def of(
         cls, notes: Notes, performance: Performance | None = None, path: Path | None = None
@@ -115,6 +120,31 @@ class Source:
     @property
     def inputs(self) -> list[Path]:
         return [self.path] if self.path else []
+
+    @property
+    def is_whole_edition(self) -> bool:
+        """Whether the notes are all those of a printed score, and can be shown as it has them."""
+        whole = self.printed is not None and len(self.notes) == len(self.printed.strokes)
+        return whole and not self.transposition and self.whole is None
+
+    def transposed(self, semitones: int) -> Self:
+        """In another key, with the hands that it had. Fingers do not suit other keys."""
+        if not semitones:
+            return self
+        source = self.with_hands()
+        pitch = source.notes.pitch + semitones
+        if pitch.min() < 0 or pitch.max() > 127:
+            raise InputError(
+                f"{self.name} has notes that cannot be moved by {semitones} semitones."
+            )
+        finger = source.notes.finger * (semitones % 12 == 0)
+        warnings = source.warnings
+        if beyond := int(((pitch < _LOWEST_KEY) | (pitch > _HIGHEST_KEY)).sum()):
+            warnings += (
+                f"{self.name}: transposed, it has {counted(beyond, 'note')} off the piano.",
+            )
+        notes = source.notes.with_columns(pitch=pitch, finger=finger)
+        return replace(source, notes=notes, transposition=semitones, warnings=warnings)
 
     def only(self, kept: Bools) -> Self:
         return replace(self, notes=self.notes[kept], rows=self.rows[kept])

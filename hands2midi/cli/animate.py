@@ -7,7 +7,14 @@ import click
 
 import hands2midi
 from hands2midi.cli.film_options import labels_option, score_option, strip_options
-from hands2midi.cli.options import PATH, beside, outputs_option, part_options, profile_option
+from hands2midi.cli.options import (
+    PATH,
+    beside,
+    excerpt_options,
+    outputs_option,
+    part_options,
+    profile_option,
+)
 from hands2midi.cli.score_options import take_notation
 from hands2midi.cli.string_options import instrument_options, take_instrument, transpose_option
 from hands2midi.cli.terminal import progress_bar, report
@@ -29,6 +36,7 @@ from hands2midi.cli.terminal import progress_bar, report
 @instrument_options("piano")
 @profile_option
 @part_options
+@excerpt_options
 @transpose_option
 def command(notes: Path, outputs: tuple[Path, ...], **options: Any) -> None:
     """Show NOTES, MIDI, MusicXML or a notes CSV, being played, with finger numbers and sound."""

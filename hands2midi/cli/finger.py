@@ -6,7 +6,15 @@ from typing import Any
 import click
 
 import hands2midi
-from hands2midi.cli.options import PATH, beside, outputs_option, part_options, profile_option
+from hands2midi.cli.options import (
+    PATH,
+    beside,
+    excerpt_options,
+    new_key_option,
+    outputs_option,
+    part_options,
+    profile_option,
+)
 from hands2midi.cli.score_options import notation_options, take_notation
 from hands2midi.cli.terminal import report
 
@@ -17,6 +25,8 @@ from hands2midi.cli.terminal import report
     "Notes (.csv) or a score (.pdf, .svg, .musicxml, .mxl, .ly, .brf)", "NAME-finger.pdf"
 )
 @part_options
+@excerpt_options
+@new_key_option
 @profile_option
 @notation_options
 def command(notes: Path, outputs: tuple[Path, ...], **options: Any) -> None:

@@ -92,3 +92,18 @@ part_options = group(
     hand_option("Take only this hand's notes; or say whose hand a one-hand part is for."),
     track_option,
 )
+
+excerpt_options = group(
+    click.option(
+        "--from", "from_s", type=float, metavar="S", help="Start at this second of the take."
+    ),
+    click.option("--to", "to_s", type=float, metavar="S", help="Stop at this second of the take."),
+)
+
+new_key_option = click.option(
+    "--transpose",
+    type=click.IntRange(-24, 24),
+    default=0,
+    metavar="N",
+    help="Write the music this many semitones higher, or lower if negative.",
+)

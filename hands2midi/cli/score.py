@@ -6,7 +6,15 @@ from typing import Any
 import click
 
 import hands2midi
-from hands2midi.cli.options import PATH, beside, layout_option, outputs_option, part_options
+from hands2midi.cli.options import (
+    PATH,
+    beside,
+    excerpt_options,
+    layout_option,
+    new_key_option,
+    outputs_option,
+    part_options,
+)
 from hands2midi.cli.score_options import notation_options, take_notation
 from hands2midi.cli.terminal import report
 
@@ -20,8 +28,8 @@ from hands2midi.cli.terminal import report
 )
 @part_options
 @layout_option
-@click.option("--from", "from_s", type=float, metavar="S", help="Start at this second of the take.")
-@click.option("--to", "to_s", type=float, metavar="S", help="Stop at this second of the take.")
+@excerpt_options
+@new_key_option
 @notation_options
 def command(notes: Path, outputs: tuple[Path, ...], **options: Any) -> None:
     """Write NOTES, a MIDI, MusicXML or notes CSV file, as a score with a staff for each hand.

@@ -38,7 +38,7 @@ counting_options = group(
     click.option("--pickup", metavar="VALUE", help="The length of the upbeat, such as 1/4, or 0."),
     click.option("--swing/--straight", default=None, help="Say whether the eighths are swung."),
     click.option("--chords", is_flag=True, help="Print chord symbols over the music."),
-    click.option("--repeats", is_flag=True, help="Fold exact repetitions into repeat signs."),
+    click.option("--repeats", is_flag=True, help="Fold what is played twice into repeats."),
 )
 
 notation_options = group(
@@ -46,14 +46,22 @@ notation_options = group(
     click.option(
         "--fingers",
         type=click.Choice(["all", "editor", "none"]),
-        default="all",
-        help="Print all known fingers (default), those that an editor would, or none.",
+        help="Print all known fingers, those that an editor would, or none. "
+        "Default: all, or editor with --clean.",
     ),
     click.option(
         "--ornaments",
         type=click.Choice(["signs", "notes"]),
         default="signs",
         help="Print trills, mordents, turns and tremolos as signs (default), or write them out.",
+    ),
+    click.option("--clean", is_flag=True, help="Leave off slips and a false start, and list them."),
+    click.option("--note-names", is_flag=True, help="Print each note's name under it."),
+    click.option(
+        "--without",
+        default="",
+        metavar="SIGN,...",
+        help="Leave out some of pedal, slurs, staccato, dynamics and tempo.",
     ),
     click.option("--edits", type=PATH, metavar="FILE", help="Mend the score as in the studio."),
 )

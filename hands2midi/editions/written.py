@@ -7,12 +7,12 @@ from itertools import accumulate
 
 from hands2midi.editions.edition import Edition
 from hands2midi.editions.hands import home_staves
-from hands2midi.editions.pairing import pair_signs
 from hands2midi.editions.playing import Played
 from hands2midi.editions.printed import PrintedBar, PrintedNote
 from hands2midi.editions.written_voices import Speller, written_voices
 from hands2midi.notation.assembly import PIANO
 from hands2midi.notation.clefs import choose_clefs
+from hands2midi.notation.marks import pair_signs
 from hands2midi.notation.measures import mark_accidentals
 from hands2midi.notation.model import Bar, Mark, Measure, Score, Tempo
 from hands2midi.notes import LEFT, RIGHT
@@ -53,7 +53,7 @@ def written_score(
         row: (starts[s.bar] + s.head.start, 0 if s.head.grace else s.stop - s.start)
         for row, s in enumerate(played.strokes)
     }
-    return Score(PIANO, bars, spans, title, composer, numbers=tuple(_numbers(edition)))
+    return Score(PIANO, bars, spans, title, composer, numbers=tuple(printed_numbers(edition)))
 
 
 def _sides(edition: Edition) -> dict[PrintedNote, int]:
@@ -91,7 +91,7 @@ def _bar(printed: PrintedBar, start: int, quarters_a_minute: float, before: Bar 
     return bar
 
 
-def _numbers(edition: Edition) -> Iterator[int]:
+def printed_numbers(edition: Edition) -> Iterator[int]:
     """The second half of a bar that a repeat sign divides has no number of its own."""
     number = 0
     for bar in edition.bars:

@@ -108,18 +108,22 @@ def _lines_above(score: Score, index: int, margin: int) -> list[str]:
         score.feel(index),
         *(m.text for m in sorted(bar.measures[0].marks) if m.kind == "words"),
     ]
-    tempo = signs.metronome(*bar.tempo)
+    tempo = [signs.metronome(*bar.tempo)] if score.shows_tempo else []
     symbols = [_chord_symbol(m.text) for m in sorted(bar.measures[0].marks) if m.kind == "chord"]
     harmony = _indented(symbols, margin)
     if before is None:
         signatures = signs.key_signature(bar.key) + signs.time_signature(bar.meter)
-        opening = [*(literary(f"{word.rstrip('.')}.") for word in words if word), tempo, signatures]
+        opening = [
+            *(literary(f"{word.rstrip('.')}.") for word in words if word),
+            *tempo,
+            signatures,
+        ]
         lines = [literary(bar.heading), " ".join(opening)]
         gap = [""] if index else []
         wrapped = (part for line in lines for part in textwrap.wrap(line, CELLS))
         return [*gap, *(part.center(CELLS).rstrip() for part in wrapped), *harmony]
     said = [_word(word) for word in words if word]
-    said += [tempo] if bar.tempo != before.tempo else []
+    said += tempo if bar.tempo != before.tempo else []
     return _indented(said, margin) + harmony
 
 

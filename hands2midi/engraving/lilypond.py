@@ -96,7 +96,7 @@ def _pitch(head: Head) -> str:
     return _name(head.fifths) + ("'" if head.octave > 3 else ",") * abs(head.octave - 3)
 
 
-def _item(item: Item, following: Item | None, *, below: bool) -> str:
+def _item(item: Item, following: Item | None, *, below: bool, names: bool) -> str:
     if item.fills_bar:
         return ("s" if item.hidden else "R") + _length(item.length)
     value, side = _value(item.value, item.dots), "_" if below else "^"
@@ -115,6 +115,8 @@ def _item(item: Item, following: Item | None, *, below: bool) -> str:
         text = _pitch(item.heads[0]) if item.heads else "s" if item.hidden else "r"
         text += value + "".join(fingers)
     text += "".join(_after(item, tied=all_tied))
+    if names and (struck := [_text(h.name) for h in reversed(item.heads) if not h.tied_from]):
+        text += f"_\\markup \\small \\center-column {{ {' '.join(struck)} }}"
     if item.graces:
         text = _graces(item.graces, side) + text
     if item.opens_tuplet:
@@ -214,7 +216,9 @@ def _voice(score: Score, staff: int, number: int) -> Iterator[str]:
     shared = False
     yield "\\autoBeamOff \\voiceTwo" if number else "\\autoBeamOff"
     pairs = zip(score.bars, [*score.bars[1:], None], strict=True)
-    lines = _bar_lines(score, (_music(*pair, staff, number) for pair in pairs))
+    lines = _bar_lines(
+        score, (_music(*pair, staff, number, names=score.names_notes) for pair in pairs)
+    )
     for index, (bar, line) in enumerate(zip(score.bars, lines, strict=True)):
         if number:
             yield line
@@ -232,7 +236,9 @@ def _voice(score: Score, staff: int, number: int) -> Iterator[str]:
             yield '\\bar "|."'
 
 
-def _music(bar: Bar, after: Bar | None, staff: int, number: int) -> tuple[list[str], int]:
+def _music(
+    bar: Bar, after: Bar | None, staff: int, number: int, *, names: bool
+) -> tuple[list[str], int]:
     measure, words = bar.measures[staff], []
     if number >= len(measure.voices):
         return [f"s{_length(bar.length)}"], 0
@@ -240,7 +246,7 @@ def _music(bar: Bar, after: Bar | None, staff: int, number: int) -> tuple[list[s
     next_voices = after.measures[staff].voices if after else []
     last = next_voices[number][0] if number < len(next_voices) else None
     for item, following in zip(voice, [*voice[1:], last], strict=True):
-        words.append(_item(item, following, below=below))
+        words.append(_item(item, following, below=below, names=names))
         words += [] if number else _commands(measure.marks, item.start + item.length)
     return words, len(voice[0].graces)
 
@@ -263,7 +269,7 @@ def _signatures(score: Score, index: int, staff: int) -> Iterator[str]:
     if not before or before.meter != bar.meter:
         yield f"\\time {bar.meter}"
     words = [_text(score.feel(index))] if score.feel(index) else []
-    if not before or before.tempo != bar.tempo:
+    if score.shows_tempo and (not before or before.tempo != bar.tempo):
         words.append(f"{_length(bar.tempo.beat)} = {bar.tempo.bpm}")
     if words and staff == 0:
         yield f"\\tempo {' '.join(words)}"

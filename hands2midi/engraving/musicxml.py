@@ -90,7 +90,10 @@ def _shortened(name: str) -> str:
 
 
 def _measures(score: Score, part: list[int]) -> Iterator[Element]:
-    writers = [NoteWriter(score.staves[staff], place) for place, staff in enumerate(part, start=1)]
+    writers = [
+        NoteWriter(score.staves[staff], place, names=score.names_notes)
+        for place, staff in enumerate(part, start=1)
+    ]
     for index, bar in enumerate(score.bars):
         music = []
         for writer, staff in zip(writers, part, strict=True):
@@ -164,7 +167,8 @@ def _directions(score: Score, index: int) -> Iterator[Element]:
     feel = leaf("words", f"{score.feel(index)} ", font_weight="bold") if score.feel(index) else None
     if not before or before.tempo != bar.tempo:
         sound = element("sound", tempo=f"{bar.tempo.bpm * bar.tempo.beat / QUARTER:g}")
-        yield _above(feel, _metronome(bar.tempo), sound=sound)
+        shown = _metronome(bar.tempo) if score.shows_tempo else None
+        yield sound if feel is None and shown is None else _above(feel, shown, sound=sound)
     elif feel is not None:
         yield _above(feel)
 

@@ -63,15 +63,18 @@ def mark_element(mark: Mark, staff: int, offset: int = 0, *, size: int = 8) -> E
 class NoteWriter:
     """Writes a staff's measures in order. `place` is its number within the part."""
 
-    def __init__(self, staff: Staff, place: int) -> None:
-        self._staff, self._place = staff, place
+    def __init__(self, staff: Staff, place: int, *, names: bool = False) -> None:
+        self._staff, self._place, self._names = staff, place, names and not staff.tuning
         self._pieces: Counter[int] = Counter()
         self._ottava = 8
+        # How many lines of names the upper voice of this measure takes.
+        self._verses = 0
         self._glides: dict[int, int] = {}
 
     def measure(self, bar: Bar, measure: Measure) -> Iterator[Element]:
         marks = [mark for mark in measure.marks if mark[:2] != (bar.start, "clef")]
         marks.sort(key=lambda mark: (mark.tick, mark.text != "stop"))
+        self._verses = max(len(item.heads) for item in measure.voices[0])
         for number, voice in enumerate(measure.voices):
             if number:
                 yield element("backup", leaf("duration", bar.length))
@@ -145,8 +148,16 @@ class NoteWriter:
             leaf("staff", self._place),
             *_beams(item.beams if first else ()),
             group("notations", *self._notations(head, item), self._technical(head, stem)),
+            *(self._note_names(item, voice) if first and self._names else ()),
             id=self._name(head),
         )
+
+    def _note_names(self, item: Item, voice: int) -> Iterator[Element]:
+        """As verses of lyrics, which every program shows: a chord's from the top down."""
+        struck = [head for head in reversed(item.heads) if not head.tied_from]
+        first = 1 if voice % 4 == 1 else self._verses + 1
+        for verse, head in enumerate(struck, start=first):
+            yield element("lyric", leaf("text", head.name), number=verse)
 
     def _notations(self, head: Head, item: Item) -> Iterator[Element]:
         yield from _ties("tied", head)

@@ -22,6 +22,10 @@ _LARGE_STAFF_SCALE = 1.45
 _MARGIN_MM = 13
 # The height of a line of Verovio's own heading, in its units.
 _HEADING_LINE = 32
+# A longer score takes too long to lay out again, and one more page matters little.
+_MOST_RESET_PAGES = 8
+# Other sizes of staff and spreads of the notes, to be tried in turn. Large print never shrinks.
+_OTHER_SETTINGS = ((0.96, 0.92), (1.02, 1.12), (0.93, 0.8), (1.04, 1.35))
 _LABELS = re.compile(r'<title class="labelAttr">.*?</title>', re.S)
 
 
@@ -78,20 +82,51 @@ def drawn_pages(
     document: str, notation: Notation, *, breaks: str, roomy: bool = False
 ) -> list[str]:
     """One drawing for each page."""
-    toolkit = new_toolkit()
+    toolkit, spacing = new_toolkit(), 0.5 if roomy else 0.29
     toolkit.setOptions(
         _page_size(notation, _scale(notation))
         | {"footer": "none", "svgViewBox": True, "svgFormatRaw": True, "xmlIdSeed": 1}
-        | {"justifyVertically": True, "spacingLinear": 0.29, "spacingSystem": 8, "spacingStaff": 10}
+        | {
+            "justifyVertically": True,
+            "spacingLinear": spacing,
+            "spacingSystem": 8,
+            "spacingStaff": 10,
+        }
         | {"inputFrom": "musicxml", "pedalStyle": "line", "breaks": breaks, "breaksSmartSb": 0.0}
-        | ({"spacingLinear": 0.5, "spacingSystem": 14, "spacingStaff": 16} if roomy else {})
+        | {"minLastJustification": 0.5}
+        | ({"spacingSystem": 14, "spacingStaff": 16} if roomy else {})
     )
     load(toolkit, document)
     if "<part-symbol>bracket" in document:  # Verovio gives every part with two staves a brace.
         encoded = toolkit.getMEI().replace('symbol="brace"', 'symbol="bracket"')
         toolkit.setInputFrom("mei")
         load(toolkit, encoded)
+    _avoid_a_lone_ending(toolkit, notation, spacing)
     return [_LABELS.sub("", page) for page in drawings(toolkit)]
+
+
+def _avoid_a_lone_ending(toolkit: Any, notation: Notation, spacing: float) -> None:
+    """Set the music a little closer or wider, until the last page has two systems or more,
+    and the last system two bars."""
+
+    def is_lone() -> bool:
+        if (last := int(toolkit.getPageCount())) > _MOST_RESET_PAGES:
+            return False
+        systems = str(toolkit.renderToSVG(last)).split('class="system"')[1:]
+        if len(systems) < 2:
+            return last > 1
+        # Where every bar fills a system, the last is no more alone than the others.
+        before, bars = (system.count('class="measure"') for system in systems[-2:])
+        return bars == 1 and before > 2
+
+    for zoom, spread in (*_OTHER_SETTINGS, (1, 1)):
+        if not is_lone():
+            return
+        size = _page_size(
+            notation, (max(zoom, 1) if notation.large_print else zoom) * _scale(notation)
+        )
+        toolkit.setOptions(size | {"spacingLinear": spread * spacing})
+        toolkit.redoLayout()
 
 
 def _page_size(notation: Notation, scale: float) -> dict[str, Any]:

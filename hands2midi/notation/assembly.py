@@ -1,8 +1,8 @@
 """Put a score together from a draft."""
 
-from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,8 +14,11 @@ from hands2midi.notation.chords import Chord
 from hands2midi.notation.clefs import choose_clefs
 from hands2midi.notation.draft import Draft
 from hands2midi.notation.dynamics import dynamics
+from hands2midi.notation.finger_marks import settle_chord_fingers
+from hands2midi.notation.marks import attach, pair_signs
 from hands2midi.notation.measures import fill, mark_accidentals
-from hands2midi.notation.model import Bar, Mark, Score, Staff
+from hands2midi.notation.model import Bar, Score, Staff
+from hands2midi.notation.omitting import as_asked
 from hands2midi.notation.options import Notation, hints_of
 from hands2midi.notation.repeats import fold_repeats
 from hands2midi.notation.tempo import pacing
@@ -41,28 +44,37 @@ def assemble(
     pedal_s = source.pedal_s
     if not len(pedal_s) and not timing.exact and not notes.string.any():
         pedal_s = heard_pedal_s(notes)
-    _articulate(parts, source, pedal_s, paced.fermatas, slurs=not notation.repeats)
+    _articulate(parts, source, pedal_s, paced.fermatas)
     for part in parts:
         fill(bars, part, source.heads)
     end = bars[-1].start + bars[-1].length
-    if notation.repeats:
-        bars = fold_repeats(bars)
-    for number, staff in enumerate(staves):
-        mark_accidentals(bars, number)
-        choose_clefs(bars, number, staff.clefs)
     for number, own in enumerate([np.arange(len(notes))] if joined else rows):
         attach(dynamics(notes.velocity[own], timing.onset[own], timing), bars, number)
     attach([*source.symbols, *paced.words], bars, 0)
-    spans = pedal.pedal_spans(notes, timing, pedal_s, end)
-    attach(pedal.pedal_marks(spans, bars), bars, len(staves) - 1)
+    attach(pedal.pedal_marks(notes, timing, pedal_s, end), bars, len(staves) - 1)
+    folded_away = 0
+    if notation.repeats:
+        bars, folded_away = fold_repeats(bars, endings=not staves[-1].tuning)
+        for section in _sections(bars):
+            pair_signs(section)
+    if not notes.string.any():
+        settle_chord_fingers(bars)
+    for number, staff in enumerate(staves):
+        mark_accidentals(bars, number)
+        choose_clefs(bars, number, staff.clefs)
     staves = [replace(staff, name=one_line(staff.name)) for staff in staves]
     title, composer = one_line(notation.title or ""), one_line(notation.composer)
-    return Score(staves, bars, _spans(chords), title, composer, joined)
+    score = Score(staves, bars, _spans(chords), title, composer, joined, folded_away=folded_away)
+    return as_asked(score, notation)
 
 
-def _articulate(
-    parts: list[Voices], source: Draft, pedal_s: Floats, fermatas: list[int], *, slurs: bool
-) -> None:
+def _sections(bars: list[Bar]) -> list[list[Bar]]:
+    """The runs of bars between repeat signs, over which no slur or line may go."""
+    cuts = [n for n in range(1, len(bars)) if bars[n].opens_repeat or bars[n - 1].closes_repeat]
+    return [bars[start:stop] for start, stop in pairwise([0, *cuts, len(bars)])]
+
+
+def _articulate(parts: list[Voices], source: Draft, pedal_s: Floats, fermatas: list[int]) -> None:
     notes, timing = source.notes, source.timing
     damped_s = pedal.damped_s(notes, pedal_s)
     for voice in (voice for part in parts for voice in part):
@@ -70,10 +82,13 @@ def _articulate(
             chord.rolled |= len(source.rolled & set(chord.rows)) > 1
         articulation.mark_fermatas(voice, fermatas)
         if not timing.exact:
-            articulation.mark_staccato(voice, notes, damped_s, timing)
-    # On a fretted instrument a slur would ask for a hammer or a pull.
-    if slurs and not timing.exact and not notes.string.any():
-        articulation.mark_slurs(parts[0].upper, notes, timing)
+            articulation.mark_staccato(voice, source, damped_s)
+            articulation.mark_accents(voice, source)
+    for number, part in enumerate(parts):
+        articulation.agree_on_touch(list(part), source)
+        # On a fretted instrument a slur would ask for a hammer or a pull.
+        if not timing.exact and not notes.string.any():
+            articulation.mark_slurs(part.upper, source, only_tunes=number > 0)
 
 
 def _spans(chords: list[Chord]) -> dict[int, tuple[int, int]]:
@@ -83,15 +98,6 @@ def _spans(chords: list[Chord]) -> dict[int, tuple[int, int]]:
         spans |= dict.fromkeys(unwritten, (chord.start, 0))
         spans |= dict.fromkeys(chord.rows, (chord.start, chord.stop - chord.start))
     return spans
-
-
-def attach(marks: Iterable[Mark], bars: list[Bar], staff: int) -> None:
-    """Put marks into their bars. A pedal or a hairpin that ends at a bar line ends before it."""
-    for mark in marks:
-        closing = mark.text == "stop"
-        bar = bars[max(bisect_right(bars, mark.tick - closing, key=lambda bar: bar.start) - 1, 0)]
-        if mark.tick - closing < bar.start + bar.length:
-            bar.measures[staff].marks.append(mark._replace(tick=max(mark.tick, bar.start)))
 
 
 def one_line(text: str) -> str:

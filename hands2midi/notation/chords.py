@@ -22,6 +22,7 @@ class Chord:
     stop: int = 0
     rolled: bool = False
     staccato: bool = False
+    accent: bool = False
     fermata: bool = False
     slur: Edge = ""
     tremolo: Edge = ""

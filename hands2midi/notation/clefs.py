@@ -1,5 +1,7 @@
 """Choose clefs and octave signs that keep the notes near the staff without changing often."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from hands2midi.notation.model import Bar, Item, Mark
@@ -9,8 +11,18 @@ from hands2midi.smoothing import steadiest
 MIDDLE_LINES = {"G": 34, "F": 22, "G8": 27, "F8": 15}
 _OTTAVAS = {"G": (8, 15), "F": (-8,), "G8": (), "F8": ()}
 _SHIFTS = {0: 0, 8: 7, 15: 14, -8: -7}
-_NEW_CLEF, _NEW_OTTAVA, _IN_MID_BAR, _UNDER_A_TIE = 9.0, 5.0, 1.8, 1e3
-_OTHER_CLEF, _UNDER_OTTAVA = 0.35, 0.8
+# Prices, where a note on two and a half ledger lines costs 1. These are for each change.
+_NEW_CLEF = 8.0
+_NEW_OTTAVA = 5.0
+# A change costs this many times more in mid-bar, between repeated notes, and under a tie.
+_IN_MID_BAR = 1.8
+_AT_A_REPETITION = 5.0
+_UNDER_A_TIE = 1e3
+# These are for each beat that is not in the staff's own clef, or is under an octave line.
+_OTHER_CLEF = 0.35
+_UNDER_OTTAVA = 0.8
+# For each ledger line that an octave line adds on the far side of the staff.
+_OVERSHOT = 10.0
 
 
 def choose_clefs(bars: list[Bar], staff: int, clefs: tuple[str, ...]) -> None:
@@ -20,6 +32,7 @@ def choose_clefs(bars: list[Bar], staff: int, clefs: tuple[str, ...]) -> None:
         return
     states = [(clef, ottava) for clef in clefs for ottava in (0, *_OTTAVAS[clef])]
     middles = np.array([MIDDLE_LINES[clef] + _SHIFTS[ottava] for clef, ottava in states])
+    ways = np.sign([ottava for _, ottava in states])
     upkeep = np.array(
         [_OTHER_CLEF * (c != clefs[0]) + _UNDER_OTTAVA * (o / 8) ** 2 for c, o in states]
     )
@@ -28,14 +41,19 @@ def choose_clefs(bars: list[Bar], staff: int, clefs: tuple[str, ...]) -> None:
     for row, (_, _, items) in enumerate(stretches):
         degrees = np.array([head.degree for item in items for head in (*item.graces, *item.heads)])
         if len(degrees):
-            ledgers = ((np.abs(degrees[:, None] - middles) - 4) / 2).clip(0)
-            costs[row] = ((ledgers - 1.5).clip(0) ** 2.4).mean(0) * len(degrees) ** 0.5 + upkeep
+            above = degrees[:, None] - middles
+            ledgers = ((np.abs(above) - 4) / 2).clip(0)
+            hard = (ledgers - 1.5).clip(0) ** 2.4
+            overshot = (ledgers * (above * ways < 0)).max(0)
+            costs[row] = np.maximum(hard.mean(0) * len(degrees) ** 0.5, hard.max(0))
+            costs[row] += _OVERSHOT * overshot + upkeep
         else:
             costs[row] = [1e6 * bool(ottava) for _, ottava in states]
     prices = np.array(
         [[_NEW_CLEF * (a != c) + _NEW_OTTAVA * (b != d) for c, d in states] for a, b in states]
     )
-    ease = np.array([_hindrance(*stretch) for stretch in stretches])
+    ease = np.array([_hindrance(*stretch) for stretch in stretches], float)
+    ease[1:] *= [_AT_A_REPETITION if _repeats(a[2], b[2]) else 1 for a, b in pairwise(stretches)]
     clef, ottava = "", 0
     for (bar, tick, _), state in zip(stretches, steadiest(costs, prices, ease=ease), strict=True):
         marks = bar.measures[staff].marks
@@ -56,6 +74,14 @@ def _hindrance(bar: Bar, tick: int, items: list[Item]) -> float:
     if any(head.tied_from for item in items if item.start == tick for head in item.heads):
         return _UNDER_A_TIE
     return 1 if tick == bar.start else _IN_MID_BAR
+
+
+def _repeats(before: list[Item], after: list[Item]) -> bool:
+    """Whether a stretch opens with the note that the last one closed with."""
+    if not before or not after:
+        return False
+    last, first = max(before, key=lambda item: item.start), min(after, key=lambda item: item.start)
+    return bool(last.heads and first.heads and last.heads[-1].pitch == first.heads[-1].pitch)
 
 
 def _stretches(bar: Bar, staff: int) -> list[tuple[int, list[Item]]]:

@@ -2,13 +2,15 @@
 
 from collections.abc import Set
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
-from hands2midi.arrays import Floats
+from hands2midi.arrays import Floats, Ints
 from hands2midi.midi.stuck_keys import stuck
 from hands2midi.notation.keys import Key, find_keys, spell
 from hands2midi.notation.model import Head, Mark
+from hands2midi.notation.returns import like_figures, returning_parts
 from hands2midi.notes import Notes
 from hands2midi.rhythm.timing import Timing
 from hands2midi.smoothing import runs
@@ -16,7 +18,7 @@ from hands2midi.smoothing import runs
 LOWEST_WRITTEN = 12
 
 
-@dataclass(slots=True)
+@dataclass
 class Draft:
     """`keys` has one for each bar. Callers may add to the heads before the score is assembled."""
 
@@ -30,6 +32,16 @@ class Draft:
     # What the user has set, by row.
     lengths: dict[int, int] = field(default_factory=dict)
     lower_voice: dict[int, bool] = field(default_factory=dict)
+
+    @cached_property
+    def returns(self) -> Ints:
+        """Notes that share a number are the same note of music that comes back."""
+        return returning_parts(self.notes, self.timing)
+
+    @cached_property
+    def figures(self) -> Ints:
+        """Notes that share a number have the same place in like figures."""
+        return like_figures(self.notes, self.timing)
 
 
 def draft(notes: Notes, timing: Timing, stated: dict[int, Key], said: dict[int, Key]) -> Draft:

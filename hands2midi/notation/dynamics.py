@@ -1,34 +1,94 @@
-"""Dynamics from velocity."""
+"""Dynamics and hairpins, from velocity."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from hands2midi.arrays import Ints
+from hands2midi.arrays import Floats, Ints
 from hands2midi.notation.model import Mark
 from hands2midi.rhythm.timing import Timing
 from hands2midi.smoothing import runs, steadiest
 
 VELOCITIES = {"pp": 33, "p": 47, "mp": 60, "mf": 73, "f": 87, "ff": 103}
-_NEW_DYNAMIC = 3.0
+# The price of a new mark, where a bar that is ten steps of velocity off its mark costs 1.
+_NEW_DYNAMIC = 2.4
+# That price is this much lower where a phrase begins: after a long note, or after a hairpin.
+_AT_A_PHRASE = 0.45
 # Keyboards differ more than players do, so the middle of a take's range is moved to within this.
 _MIDDLE = (52, 72)
+# A narrow range is widened toward this, but by no more than this factor, lest noise be marked.
+_USUAL_RANGE = 24
+_MOST_WIDENED = 1.6
+# A hairpin changes the velocity by this much, over at least so many half bars and at most so many.
+_SWELL = 16
+_SHORTEST_SWELL = 2
+_LONGEST_SWELL = 6
+# Where one step makes this share of the change, it is sudden, and no hairpin.
+_SUDDEN = 0.7
 
 
 def dynamics(velocity: Ints, onset: Ints, timing: Timing) -> Iterator[Mark]:
-    """A mark wherever the level changes for good, and where a piece opens. Notes that are all
-    alike get none."""
+    """A mark where a piece opens and where a phrase is at a new level, and a hairpin where the
+    level swells or ebbs. Notes that are all alike get none."""
     if not len(velocity) or np.ptp(velocity) == 0:
         return
     order = np.argsort(onset, kind="stable")
-    bars, first = np.unique(timing.bar_of(onset[order]), return_index=True)
-    levels = np.array([np.quantile(bar, 0.7) for bar in np.split(velocity[order], first[1:])])
+    onset, level = onset[order], velocity[order].astype(float)
+    bar = timing.bar_of(onset)
     if timing.source != "drawing":
-        middle = np.quantile(levels, [0.1, 0.9]).mean()
-        levels += np.clip(middle, *_MIDDLE) - middle
+        low, high = np.quantile(_levels(level, bar)[1], [0.1, 0.9])
+        widened = np.clip(_USUAL_RANGE / max(high - low, 1), 1, _MOST_WIDENED)
+        level = np.clip((low + high) / 2, *_MIDDLE) + widened * (level - (low + high) / 2)
+    piece = np.array([each.piece for each in timing.bars])[bar]
+    for start, stop in runs(piece):
+        yield from _of_a_piece(level[start:stop], onset[start:stop], timing)
+
+
+def _levels(level: Floats, group: Ints) -> tuple[Ints, Floats]:
+    """The first row of each group, and its loudness, which the tune has most say in."""
+    first = np.flatnonzero(np.diff(group, prepend=-1))
+    ranked, sizes = level[np.lexsort((level, group))], np.diff(first, append=len(level))
+    return first, np.interp(first + 0.7 * (sizes - 1), np.arange(len(level)), ranked)
+
+
+def _of_a_piece(level: Floats, onset: Ints, timing: Timing) -> Iterator[Mark]:
+    bar = timing.bar_of(onset)
+    first, levels = _levels(level, bar)
+    ticks = onset[first]
+    swells = [] if timing.exact else list(_swells(level, onset, timing))
+    gaps = np.diff(onset, prepend=onset[0])
+    ease = np.where(gaps[first] >= 2 * np.median(np.append(gaps[gaps > 0], 1)), _AT_A_PHRASE, 1.0)
+    for start, stop, _ in swells:
+        ease[(ticks > start) & (ticks < stop)] = 1 / _AT_A_PHRASE
+        ease[ticks.searchsorted(stop) :][:1] = _AT_A_PHRASE
     costs = np.abs((levels[:, None] - list(VELOCITIES.values())) / 10) ** 1.5
-    for start, stop in runs(np.array([timing.bars[bar].piece for bar in bars])):
-        chosen = steadiest(costs[start:stop], _NEW_DYNAMIC)
-        for index, _ in runs(chosen):
-            tick = int(onset[order[first[start + index]]])
-            yield Mark(tick, "dynamic", list(VELOCITIES)[chosen[index]])
+    chosen = steadiest(costs, _NEW_DYNAMIC, ease=ease)
+    changes = [index for index, _ in runs(chosen)]
+    yield from (Mark(int(ticks[n]), "dynamic", list(VELOCITIES)[chosen[n]]) for n in changes)
+    rises = np.diff(chosen[changes], prepend=chosen[0]) > 0
+    for start, stop, way in swells:
+        # A hairpin ends at the next mark, and does not lead to one that contradicts it.
+        after = int(ticks[changes].searchsorted(start, side="right"))
+        if after < len(changes) and ticks[changes[after]] <= stop:
+            stop = int(ticks[changes[after]])
+            if rises[after] != (way == "crescendo") or stop - start < timing.meter.beat:
+                continue
+        yield from (Mark(start, "hairpin", way), Mark(stop, "hairpin", "stop"))
+
+
+def _swells(level: Floats, onset: Ints, timing: Timing) -> Iterator[tuple[int, int, str]]:
+    """The start, the end and the way of each steady change of loudness."""
+    bar = timing.bar_of(onset)
+    half = 2 * bar + (2 * timing.place_of(onset) >= np.diff(timing.bar_lines)[bar])
+    first, levels = _levels(level, half)
+    # Downbeats are louder throughout, which is no swell.
+    for which in (half[first] % 2 == 0, half[first] % 2 == 1):
+        levels[which] -= levels[which].mean() if which.any() else 0
+    steps = np.diff(levels)
+    for start, stop in runs(np.sign(steps).astype(int)):
+        start = max(start, stop - _LONGEST_SWELL)
+        change, span = steps[start:stop].sum(), half[first[stop]] - half[first[start]]
+        gradual = np.abs(steps[start:stop]).max() < _SUDDEN * abs(change)
+        if abs(change) >= _SWELL and gradual and _SHORTEST_SWELL <= span <= 2 * _LONGEST_SWELL:
+            way = "crescendo" if change > 0 else "diminuendo"
+            yield int(onset[first[start]]), int(onset[first[stop]]), way

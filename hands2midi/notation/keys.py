@@ -48,6 +48,12 @@ class Key:
     def tonic(self) -> int:
         return self.fifths + 3 * self.minor
 
+    def transposed(self, semitones: int) -> "Key":
+        """With the fewest sharps or flats that the new key can have."""
+        if semitones % 12 == 0:
+            return self
+        return Key((self.fifths + 7 * semitones + 5) % 12 - 5, self.minor)
+
     def __str__(self) -> str:
         letter, alter = named(self.tonic)
         return f"{letter}{('', ' sharp', ' flat')[alter]} {'minor' if self.minor else 'major'}"

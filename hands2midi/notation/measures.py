@@ -83,6 +83,7 @@ def _sound(item: Item, chord: Chord, heads: list[Head]) -> None:
     if first:
         item.graces = [replace(heads[row]) for row in chord.graces]
         item.rolled, item.staccato = chord.rolled, chord.staccato and last
+        item.accent = chord.accent
         item.tremolo, item.tremolo_beams = chord.tremolo, chord.tremolo_beams
         if figure := chord.figure:
             played = [heads[row] for row in figure.rows]

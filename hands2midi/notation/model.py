@@ -50,6 +50,12 @@ class Head:
         return named(self.fifths)[1] + self.cents / 100
 
     @property
+    def name(self) -> str:
+        """Such as F♯, without the octave."""
+        letter, alter = named(self.fifths)
+        return letter + ("♯" if alter > 0 else "♭") * abs(alter)
+
+    @property
     def octave(self) -> int:
         return (self.pitch - named(self.fifths)[1]) // 12 - 1
 
@@ -181,6 +187,10 @@ class Score:
     joined: bool = True
     # Of each bar, where they are not simply counted.
     numbers: tuple[int, ...] = ()
+    shows_tempo: bool = True
+    names_notes: bool = False
+    # Played notes that are not shown, because they differ from the first time through a repeat.
+    folded_away: int = 0
 
     @property
     def bpm(self) -> int:

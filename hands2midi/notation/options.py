@@ -1,6 +1,7 @@
 """What the user may say about a score."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -10,6 +11,8 @@ from hands2midi.notation.keys import Key
 from hands2midi.rhythm.hints import Hints
 from hands2midi.rhythm.meter import QUARTER, SIXTEENTH, WHOLE, Meter, dotted, parse_value
 
+OPTIONAL_SIGNS = ("pedal", "slurs", "staccato", "dynamics", "tempo")
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Notation:
@@ -17,7 +20,8 @@ class Notation:
 
     `beat`, `pickup` and `shortest` are fractions of a whole note, such as "3/8"; `meter` is like
     "6/8" and `key` like "Eb" or "F#m". `bpm` counts `beat`, or else the meter's own beat.
-    `edits` is a file of them, as the studio saves it.
+    `edits` is a file of them, as the studio saves it. `clean` leaves slips off, and makes `fingers`
+    "editor" instead of "all". `without` names some of `OPTIONAL_SIGNS`.
     """
 
     title: str | None = None
@@ -30,15 +34,26 @@ class Notation:
     shortest: str | None = None
     repeats: bool = False
     chords: bool = False
-    fingers: Literal["all", "editor", "none"] = "all"
+    fingers: Literal["all", "editor", "none"] | None = None
     paper: Literal["a4", "letter"] = "a4"
     large_print: bool = False
     swing: bool | None = None
     ornaments: Literal["signs", "notes"] = "signs"
     edits: PathLike | None = None
+    clean: bool = False
+    note_names: bool = False
+    without: str | Sequence[str] = ()
 
     def __post_init__(self) -> None:
         hints_of(self)
+        named = self.without.split(",") if isinstance(self.without, str) else self.without
+        without = tuple(filter(None, (sign.strip().lower() for sign in named)))
+        object.__setattr__(self, "without", without)
+        if self.fingers is None:
+            object.__setattr__(self, "fingers", "editor" if self.clean else "all")
+        if unknown := [sign for sign in without if sign not in OPTIONAL_SIGNS]:
+            choices = ", ".join(OPTIONAL_SIGNS)
+            raise InputError(f"A score cannot be without {unknown[0]!r}. Choose among {choices}.")
         if self.key is not None:
             Key.parse(self.key)
         if self.paper not in ("a4", "letter"):

@@ -12,14 +12,24 @@ from hands2midi.rhythm.timing import BarReading, Timing
 from hands2midi.rhythm.vocabulary import Role
 from hands2midi.smoothing import runs, steadiest
 
-# A new mark must save this much in the logarithms of its bars' paces, beside the player's rubato.
-_NEW_TEMPO, _PER_RUBATO, _LEAST_CHANGE = 0.25, 22.0, 0.04
+# A new mark must save this much in the logarithms of its bars' paces.
+_NEW_TEMPO = 0.25
+# It must save this many times the player's rubato besides, which is the usual change per bar.
+_PER_RUBATO = 22.0
+# A smaller change of pace is not worth a mark.
+_LEAST_CHANGE = 0.04
 # One odd bar, however odd, earns no mark.
 _MOST_APART = 0.24
-# Slowing by less than this, or than a few times the player's rubato, is a matter of taste.
-_SLOWING, _BEYOND_RUBATO = 0.14, 3.5
+# Slowing by less than this, or than so many times the player's rubato, is a matter of taste.
+_SLOWING = 0.14
+_BEYOND_RUBATO = 3.5
+# The bars in tempo between two rits. Of two that are nearer, only the greater is marked.
+_IN_TEMPO = 6
 # A fermata takes this many times its written length, and this much longer.
-_HELD, _HELD_S, _BARS_TO_A_FERMATA = 1.9, 0.9, 8
+_HELD = 1.9
+_HELD_S = 0.9
+# There is at most one fermata to so many bars.
+_BARS_TO_A_FERMATA = 8
 
 
 @dataclass(slots=True)
@@ -53,7 +63,7 @@ def _mark(bars: list[BarReading], held: Bools, beat: int, bpm: float | None, fou
     levels = np.unique(pace.round(2))
     apart = np.minimum(np.abs(pace[:, None] - levels), _MOST_APART)
     chosen = steadiest(apart, _NEW_TEMPO + _PER_RUBATO * rubato)
-    marked, slowed = np.inf, False
+    marked, slowing, marks = np.inf, np.zeros(len(bars)), []
     for start, stop in runs(chosen):
         usual = float(np.median(pace[start:stop]))
         # A stretch that only gets slower is the rit. of the tempo before it.
@@ -64,13 +74,26 @@ def _mark(bars: list[BarReading], held: Bools, beat: int, bpm: float | None, fou
         near_given = bpm and (not start or abs(np.log(measured / bpm)) < _SLOWING)
         tempo = Tempo(beat, max(round(bpm if bpm and near_given else measured), 1))
         found.tempos += [tempo] * (stop - start)
-        slow = pace[start:stop] - marked > max(_SLOWING, _BEYOND_RUBATO * rubato)
-        for index, is_slow in enumerate(slow.tolist(), start):
-            if is_slow != slowed and index > 0 and not (fresh and index == start):
-                found.words.append(
-                    Mark(bars[index].start, "words", "rit." if is_slow else "a tempo")
-                )
-            slowed = is_slow and index > 0 and not (fresh and index == start)
+        slowing[start:stop] = pace[start:stop] - marked
+        if fresh:
+            marks.append(start)
+    slowing[marks] = 0
+    # A last bar has no pace to speak of: its chord rings for as long as the player likes.
+    slowing[-1] = slowing[-2] if len(bars) > 1 else 0
+    for start, stop in _ritardandos(slowing, max(_SLOWING, _BEYOND_RUBATO * rubato)):
+        found.words.append(Mark(bars[start].start, "words", "rit."))
+        if stop < len(bars) and stop not in marks:
+            found.words.append(Mark(bars[stop].start, "words", "a tempo"))
+
+
+def _ritardandos(slowing: Floats, least: float) -> list[tuple[int, int]]:
+    """The first bar and the end of each stretch that is slow enough, and far enough from others."""
+    slow = [(a, b) for a, b in runs((slowing > least).astype(int)) if slowing[a] > least]
+    kept: list[tuple[int, int]] = []
+    for start, stop in sorted(slow, key=lambda run: -slowing[run[0] : run[1]].sum()):
+        if all(start - b >= _IN_TEMPO or a - stop >= _IN_TEMPO for a, b in kept):
+            kept.append((start, stop))
+    return sorted(kept)
 
 
 def _fermatas(notes: Notes, timing: Timing) -> list[int]:

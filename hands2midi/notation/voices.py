@@ -1,7 +1,7 @@
 """Write a staff's notes as chords with lengths, in two voices where one is held beside others."""
 
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from hands2midi.notation.ornaments import fold_counted_mordents, fold_counted_tr
 from hands2midi.notation.tremolos import with_tremolos
 from hands2midi.notation.tuplets import Tuplets, round_stray_thirds
 from hands2midi.rhythm.vocabulary import Role
+from hands2midi.smoothing import runs
 
 # How many semitones nearer a voice must be to outweigh one nat of the model's opinion.
 _SEMITONES_A_NAT = 2.0
@@ -59,7 +60,7 @@ def voices_of(source: Draft, rows: Ints, staff: Staff, notation: Notation) -> Vo
     else:
         stops = played_stops(
             chords,
-            timing,
+            source,
             timing.opinions,
             tuplets,
             voices=count,
@@ -69,18 +70,67 @@ def voices_of(source: Draft, rows: Ints, staff: Staff, notation: Notation) -> Vo
 
     voices = Voices([], [])
     lines = timing.bar_lines[timing.bar_of(np.array([chord.start for chord in chords]))].tolist()
+    two_voiced = (
+        _two_voiced(chords, stops, lines) if staff.clefs[0] == "G" and not timing.exact else set()
+    )
     for index, (chord, own) in enumerate(zip(chords, stops, strict=True)):
         for place, row in enumerate(chord.rows):
             wanted = chord.start + source.lengths[row] if row in source.lengths else own[place]
             own[place] = tuplets.end_near(chord.start, wanted)
         parts = _parted(chord, own, source)
+        if len(parts) == 1 and lines[index] in two_voiced and not fretted:
+            parts = _with_the_tune_apart(parts[0], source)
         following = chords[index + 1] if index + 1 < len(chords) else None
         chosen = _voices_for(parts, following, voices, lines[index], source)
         for voice, part in zip(chosen, parts, strict=True):
             if voice and voice[-1].stop > part.start:
                 voice[-1].stop = part.start
             voice.append(part)
+    voices = _higher_on_top(voices, source)
     return Voices(*(with_tremolos(voice, notes, timing) for voice in voices)) if signs else voices
+
+
+def _two_voiced(chords: list[Chord], stops: list[list[int]], lines: list[int]) -> set[int]:
+    """The bar lines of the bars in which a tune is held over other notes."""
+    return {
+        line
+        for (_, following), own, line in zip(pairwise(chords), stops, lines, strict=False)
+        if len(own) > 1 and own[-1] > following.start >= own[0]
+    }
+
+
+def _with_the_tune_apart(chord: Chord, source: Draft) -> list[Chord]:
+    """Where a tune has its own voice, it keeps it when it moves with the notes under it."""
+    velocity = source.notes.velocity[chord.rows]
+    said = any(row in source.lower_voice or row in source.lengths for row in chord.rows)
+    if (
+        len(chord.rows) < 2
+        or said
+        or chord.figure
+        or chord.rolled
+        or velocity[-1] < velocity[:-1].max()
+    ):
+        return [chord]
+    return [replace(chord, rows=chord.rows[-1:]), replace(chord, rows=chord.rows[:-1], graces=[])]
+
+
+def _higher_on_top(voices: Voices, source: Draft) -> Voices:
+    """Exchange the voices wherever they overlap the wrong way round, unless the user set them."""
+    if not voices.lower:
+        return voices
+    pitch, sorted_out = source.notes.pitch.tolist(), Voices([], [])
+    sided = [(chord, side) for side, voice in enumerate(voices) for chord in voice]
+    sided.sort(key=lambda each: each[0].start)
+    sounding = np.maximum.accumulate([chord.stop for chord, _ in sided])
+    apart = [chord.start >= stop for (chord, _), stop in zip(sided[1:], sounding, strict=False)]
+    for start, stop in runs(np.cumsum([0, *apart])):
+        rows = [[r for c, s in sided[start:stop] if s == side for r in c.rows] for side in (0, 1)]
+        said = any(row in source.lower_voice for row in (*rows[0], *rows[1]))
+        upper, lower = (sum(pitch[row] for row in own) / max(len(own), 1) for own in rows)
+        swap = bool(rows[0]) and lower > upper and not said
+        for chord, side in sided[start:stop]:
+            sorted_out[side ^ swap].append(chord)
+    return sorted_out
 
 
 def _parted(chord: Chord, stops: list[int], source: Draft) -> list[Chord]:

@@ -65,6 +65,8 @@ def animate(
     track: TrackChoice = None,
     transpose: int | Literal["auto"] = 0,
     speed: float = 1.0,
+    from_s: float | None = None,
+    to_s: float | None = None,
     score: bool = False,
     labels: Labels = "fingers",
     notation: Notation | None = None,
@@ -85,7 +87,7 @@ def animate(
     paths = output_paths(outputs, (*VIDEO_SUFFIXES, ".gif"), inputs=inputs)
     source = source.played_by(hand) if source.fits_one_hand else source.only_hand(hand)
     neck = None if instrument == "piano" else neck_of(instrument)
-    source, _ = transposed(source, neck, transpose)
+    source = transposed(source, neck, transpose)[0].between(from_s, to_s)
     lesson: Lesson
     if neck is None:
         source = fingered(source, read_profile(profile))

@@ -9,19 +9,21 @@ from xml.etree.ElementTree import fromstring
 
 import numpy as np
 
+from hands2midi.arrays import Ints
 from hands2midi.editions.document import Document
 from hands2midi.editions.finger_marks import with_fingers
 from hands2midi.editions.following import follow
 from hands2midi.editions.playing import Played
 from hands2midi.editions.printed import PrintedNote
-from hands2midi.editions.written import written_score
-from hands2midi.engraving.formats import score_files, text_warnings
+from hands2midi.editions.written import printed_numbers, written_score
+from hands2midi.engraving.formats import PAGE_SUFFIXES, score_files, text_warnings
 from hands2midi.engraving.heading import Heading
 from hands2midi.engraving.pages import font_warnings, page_files
 from hands2midi.errors import InputError
 from hands2midi.notation.assembly import one_line
 from hands2midi.notation.finger_marks import unforeseeable
 from hands2midi.notation.model import Score
+from hands2midi.notation.omitting import as_asked
 from hands2midi.notation.options import Notation
 from hands2midi.notes import Notes
 from hands2midi.results import counted, listed
@@ -29,7 +31,17 @@ from hands2midi.sources import Source, read_score
 
 # Of another piece in the same key, about this share of the notes can be matched by chance.
 _SAME_PIECE = 0.6
-_READING_OPTIONS = ("bpm", "beat", "meter", "key", "pickup", "shortest", "repeats", "chords")
+_READING_OPTIONS = (
+    "bpm",
+    "beat",
+    "meter",
+    "key",
+    "pickup",
+    "shortest",
+    "repeats",
+    "chords",
+    "clean",
+)
 _NOT_CARRIED = {
     "tremolos": "tremolo",
     "lyrics": "lyric",
@@ -51,7 +63,13 @@ class Marked:
 
     def written(self, notation: Notation) -> Score:
         fingers = {head: finger for head, (_, finger) in self.fingers.items()}
-        return written_score(self.score, fingers, *self._heading(notation)[:2])
+        written = written_score(self.score, fingers, *self._heading(notation)[:2])
+        return as_asked(written, notation)
+
+    def bar_numbers(self) -> Ints:
+        """The printed number of each played note's bar."""
+        numbers = np.array(list(printed_numbers(self.score.edition)))
+        return numbers[[stroke.bar for stroke in self.score.strokes]]
 
     def _heading(self, notation: Notation) -> Heading:
         own = self.score.edition.credits
@@ -68,6 +86,11 @@ class Marked:
             if suffix in suffixes:
                 files[suffix] = writer()
         warnings = _ignored(notation)
+        if suffixes & {*PAGE_SUFFIXES} and (notation.without or notation.note_names):
+            warnings.append(
+                "MusicXML and pages are your own file, so --without and --note-names change only "
+                ".ly and .brf. With --from 0, the score is set anew."
+            )
         if suffixes & {".pdf", ".svg"}:
             root, heading = fromstring(document.for_drawing()), self._heading(notation)
             words = [each.text or "" for tag in ("words", "text") for each in root.iter(tag)]

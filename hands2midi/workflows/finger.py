@@ -18,6 +18,7 @@ from hands2midi.results import Result, counted
 from hands2midi.sources import NotesSource, Side, Source
 from hands2midi.workflows.editions import suggested
 from hands2midi.workflows.score.drafting import piano_score
+from hands2midi.workflows.score.places import Places
 from hands2midi.workflows.split.result import HAND_NAMES
 
 
@@ -36,23 +37,30 @@ def finger(
     track: TrackChoice = None,
     hand: Side | None = None,
     profile: PathLike = "medium",
+    from_s: float | None = None,
+    to_s: float | None = None,
+    transpose: int = 0,
     notation: Notation | None = None,
 ) -> Fingering:
     """Finger both hands, around the fingers that the notes have already.
 
     A MusicXML score comes back as itself, with fingers added.
-    `profile` is a hand profile file, or child, small, medium or large.
+    `profile` is a hand profile file, or child, small, medium or large. With `from_s`, `to_s` or
+    `transpose`, as in `score`, it is set anew.
     """
     source, hands = Source.read(notes, track=track).played_by(hand), read_profile(profile)
     inputs = [*source.inputs, *profile_files(profile)]
     paths = output_paths(outputs, (".csv", *SCORE_SUFFIXES), inputs=inputs)
-    source = fingered(source, hands)
+    source = fingered(source.transposed(transpose).between(from_s, to_s), hands)
     hard = difficulties(source.notes, hands)
-    warnings, remarks = [*source.warnings, *map(str, hard)], list(source.remarks)
+    warnings, remarks = list(source.warnings), list(source.remarks)
     files = {".csv": notes_csv(source.notes)}
     notation, wanted = notation or Notation(), {path.suffix.lower() for path in paths}
-    if source.printed:
-        own, said = suggested(source.printed, source, notation).files(wanted, notation)
+    bars: dict[int, int] = {}
+    if source.printed and not (transpose or source.whole):
+        marked = suggested(source.printed, source, notation)
+        bars = dict(enumerate(marked.bar_numbers()[source.rows].tolist()))
+        own, said = marked.files(wanted, notation)
         files, warnings = files | own, warnings + said
     elif suffixes := wanted - set(files):
         rolled = {row for passage in hard if passage.remedy == "roll" for row in passage.rows}
@@ -60,6 +68,10 @@ def finger(
         files |= score_files(page.score, notation, suffixes)
         warnings += [*page.warnings, *text_warnings(page.score, suffixes)]
         remarks += page.remarks
+        bars = dict(
+            zip(page.made.rows.tolist(), Places.of(page.score).number.tolist(), strict=True)
+        )
+    warnings[len(source.warnings) : len(source.warnings)] = [_by_bar(each, bars) for each in hard]
     write_all({path: files[path.suffix.lower()] for path in paths})
     return Fingering(
         notes=source.notes,
@@ -68,6 +80,14 @@ def finger(
         remarks=tuple(remarks),
         written=tuple(paths),
     )
+
+
+def _by_bar(passage: Difficulty, bars: dict[int, int]) -> str:
+    """Where there is a page, a reader looks for a bar number."""
+    if not (numbers := sorted({bars[row] for row in passage.rows if row in bars})):
+        return str(passage)
+    where = f"Bar {numbers[0]}" if len(numbers) == 1 else f"Bars {numbers[0]} to {numbers[-1]}"
+    return f"{where}: {passage}"
 
 
 def fingered(source: Source, hands: dict[str, Hand]) -> Source:

@@ -66,6 +66,7 @@ NO_SIGNS = {
     *("start", "length", "value", "dots", "heads", "fills_bar", "hidden", "beams", "in_time_of"),
     *("opens_tuplet", "closes_tuplet", "tremolo_beams", "sign", "meter", "key", "tempo"),
     *("measures", "row", "pitch", "fifths", "velocity", "tied_from", "shows_accidental"),
+    *("shows_tempo", "names_notes", "folded_away"),
     *("staves", "bars", "spans", "joined", "numbers", "cents", "string", "fret", "tapped"),
     *("technique", "semitones", "glides_to", "glides_from", "slurred_from", "slurred_on"),
 }

@@ -202,7 +202,9 @@ def _placed(cues: list[Cues], moves: KeyMoves, before: _Stretch, after: _Stretch
         for excerpt in cues:
             fit = np.array([line.offset_s]), np.array([line.rate]), line.shift
             values = at_moves(excerpt, doubtful, *fit)[1]
-            first = 1 + np.searchsorted(doubtful.time_s, (excerpt.start_s - line.offset_s) / line.rate)
+            first = 1 + np.searchsorted(
+                doubtful.time_s, (excerpt.start_s - line.offset_s) / line.rate
+            )
             lead[first : first + values.size] += side * values[0]
     edges_s = np.r_[found.midi_s, doubtful.time_s, last_s]
     cut = int(lead.cumsum().argmax())

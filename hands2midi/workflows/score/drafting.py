@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from hands2midi.attribution.fusion import MUSIC
 from hands2midi.editions.playing import Played
 from hands2midi.listening.harmony import QUALITIES, ROOTS, chords_of_notes
 from hands2midi.midi import smf
@@ -21,12 +22,16 @@ from hands2midi.notation.keys import Key, named
 from hands2midi.notation.mending import Mended, mended
 from hands2midi.notation.model import Mark, Score
 from hands2midi.notation.options import Notation, hints_of
+from hands2midi.notation.returns import with_steady_hands
+from hands2midi.notation.slips import false_start
+from hands2midi.notation.transposing import transposed_edits
 from hands2midi.notes import LEFT, RIGHT
 from hands2midi.results import counted, listed
 from hands2midi.rhythm.counting import count
 from hands2midi.rhythm.hints import MOST_SCALED, NEAR_S
 from hands2midi.rhythm.timing import Timing
 from hands2midi.sources import Source
+from hands2midi.workflows.score.cleaning import deletions, slip_remarks, unwanted
 from hands2midi.workflows.score.summary import describe
 
 
@@ -70,8 +75,18 @@ def piano_score(
     A caller that has the `edits` at hand, or the `timing` that they lead to, may save the reading.
     """
     edits = edits_of(notation) if edits is None else edits
-    whole, shown = source.in_whole()
-    made = _mended(whole, notation, timing or read_rhythm(source, notation, edits), edits)
+    started = 0 if timing or source.whole or source.printed else false_start(source.notes)
+    if started and notation.clean:
+        return _from_the_fresh_start(source, notation, started, rolled, edits)
+    (whole, shown), edits = source.in_whole(), transposed_edits(edits, source.transposition)
+    timing = timing or read_rhythm(source, notation, edits)
+    slips = unwanted(whole.notes, timing, edits)
+    made = _mended(
+        whole,
+        notation,
+        timing,
+        [*(deletions(whole.notes[slips]) if notation.clean else []), *edits],
+    )
     warnings = list(_edit_warnings(made, edits, str(notation.edits or "The edits"), source.name))
     first_bar = None
     if source.whole:
@@ -87,7 +102,31 @@ def piano_score(
         score = replace(score, numbers=tuple(range(first_bar, first_bar + len(score.bars))))
     if low := int((source.notes.pitch < LOWEST_WRITTEN).sum()):
         warnings.append(f"{source.name}: wrote {counted(low, 'note')} below C 0 an octave higher.")
-    return Page(score, made, describe(score, sketch.timing, notation), warnings)
+    slips, remarks = slips[np.isin(slips, shown)], describe(score, sketch.timing, notation)
+    remarks += slip_remarks(
+        score, timing.onset[slips], whole.notes.pitch[slips], left_off=notation.clean
+    )
+    if started:
+        remarks.append(f"--clean would leave off a false start of {counted(started, 'note')}.")
+    return Page(score, made, remarks, warnings)
+
+
+def _from_the_fresh_start(
+    source: Source, notation: Notation, started: int, rolled: Set[int], edits: list[Edit]
+) -> Page:
+    """The page of what follows a false start of so many notes."""
+    rest = source.only(np.arange(len(source.notes)) >= started)
+    timing = read_rhythm(rest, notation, edits)
+    page = piano_score(
+        rest, notation, rolled={row - started for row in rolled}, edits=edits, timing=timing
+    )
+    again_s = rest.notes.onset[0]
+    remark = f"Left off a false start of {counted(started, 'note')}, before {again_s:.1f} seconds."
+    return replace(
+        page,
+        made=replace(page.made, rows=page.made.rows + started),
+        remarks=[*page.remarks, remark],
+    )
 
 
 def _edit_warnings(made: Mended, edits: list[Edit], file: str, take: str) -> Iterator[str]:
@@ -106,7 +145,8 @@ def _edit_warnings(made: Mended, edits: list[Edit], file: str, take: str) -> Ite
 
 
 def _mended(source: Source, notation: Notation, timing: Timing, edits: list[Edit]) -> Mended:
-    notes = source.notes
+    guessed = (source.notes.stage == MUSIC) & (source.notes.finger == 0)
+    notes = with_steady_hands(source.notes, timing, np.flatnonzero(guessed))
     shown = unforeseeable(notes) if notation.fingers == "editor" else notation.fingers == "all"
     keys = _stated_keys(source, timing) if notation.key is None else {0: Key.parse(notation.key)}
     made = mended(notes.with_columns(finger=notes.finger * shown), timing, keys, edits)
@@ -125,7 +165,10 @@ def _stated_keys(source: Source, timing: Timing) -> dict[int, Key]:
     rows = source.notes.onset.searchsorted(
         seconds(source.performance.file, np.array(ticks)) - NEAR_S
     )
-    keys = [Key(fifths, bool(minor)) for fifths, minor in map(stated.__getitem__, ticks)]
+    keys = [
+        Key(fifths, bool(minor)).transposed(source.transposition)
+        for fifths, minor in map(stated.__getitem__, ticks)
+    ]
     return {
         row: key for row, key in zip(rows.tolist(), keys, strict=True) if row < len(source.notes)
     }

@@ -45,25 +45,26 @@ def score(
     layout: str = "tracks",
     from_s: float | None = None,
     to_s: float | None = None,
+    transpose: int = 0,
     notation: Notation | None = None,
 ) -> Engraving:
     """Write a performance as a piano score, in the format of each output's extension.
 
     `layout` is that of the quantised MIDI, as in `split`. With `from_s` or `to_s`, only the notes
-    that are struck between those seconds of the take are written.
+    that are struck between those seconds of the take are written. `transpose` is in semitones.
     """
     notation, placing = notation or Notation(), Layout.named(layout)
     source, edits = Source.read(notes, track=track).played_by(hand), edits_of(notation)
     inputs = [*source.inputs, *([] if notation.edits is None else [Path(notation.edits)])]
     paths = output_paths(outputs, (*SCORE_SUFFIXES, *MIDI_SUFFIXES, ".csv"), inputs=inputs)
-    source = source.between(from_s, to_s).with_hands()
-    if source.printed and len(source.notes) == len(source.printed.strokes):
+    source = source.transposed(transpose).between(from_s, to_s).with_hands()
+    if source.printed and source.is_whole_edition:
         return _as_printed(source.printed, source, paths, notation, placing)
     page = piano_score(source, notation, edits=edits)
     made, places = page.made.draft, Places.of(page.score)
-    written = source.notes[page.made.rows]
+    written = source.notes[page.made.rows].with_columns(hand=made.notes.hand)
     if edits:
-        written = written.with_columns(pitch=made.notes.pitch, hand=made.notes.hand)
+        written = written.with_columns(pitch=made.notes.pitch)
     suffixes = {path.suffix.lower() for path in paths}
     files = score_files(page.score, notation, suffixes - {".csv"}, layout=placing)
     if ".csv" in suffixes:

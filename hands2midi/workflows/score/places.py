@@ -45,3 +45,8 @@ class Places:
             "meter": [str(bar.meter) for bar in self.bars],
             "key": [bar.key.fifths for bar in self.bars],
         }
+
+
+def bar_numbers(score: Score, ticks: Ints) -> list[int]:
+    """The number of the bar that shows each tick."""
+    return [score.number(index) for index in printed_bars(score, ticks)[0].tolist()]

@@ -26,7 +26,19 @@ def describe(written: Score, timing: Timing, notation: Notation) -> list[str]:
     inferred = f" Inferred, and open to correction: {options}." if options else ""
     by_file = timing.source == "file"
     how = "follow the MIDI file's own grid" if by_file else "were found in the playing"
-    return [*map(_piece, pieces), f"The beats {how}.{inferred}", *_doubts(written, timing)]
+    return [
+        *map(_piece, pieces),
+        f"The beats {how}.{inferred}",
+        *_doubts(written, timing),
+        *_repeats(written),
+    ]
+
+
+def _repeats(written: Score) -> list[str]:
+    if not written.folded_away:
+        return []
+    notes = counted(written.folded_away, "note")
+    return [f"A repeat shows its first time. The second times differ from that in {notes}."]
 
 
 def _piece(bars: list[Bar]) -> str:

@@ -1,19 +1,31 @@
-"""Make the signs that span notes begin and end in turn, as LilyPond and braille need them to.
+"""Put marks into their bars, and make the signs that span notes begin and end in turn.
 
-In print they may overlap, lack an end, or pass from one voice to another.
+In print they may overlap, lack an end or pass to another voice, and a repeat sign may cut them.
 """
 
-from hands2midi.notation.assembly import attach
+from bisect import bisect_right
+from collections.abc import Iterable
+
 from hands2midi.notation.model import Bar, Item, Mark
 
 
+def attach(marks: Iterable[Mark], bars: list[Bar], staff: int) -> None:
+    """A pedal or a hairpin that ends at a bar line ends before it."""
+    for mark in marks:
+        closing = mark.text == "stop"
+        bar = bars[max(bisect_right(bars, mark.tick - closing, key=lambda bar: bar.start) - 1, 0)]
+        if mark.tick - closing < bar.start + bar.length:
+            bar.measures[staff].marks.append(mark._replace(tick=max(mark.tick, bar.start)))
+
+
 def pair_signs(bars: list[Bar]) -> None:
-    for staff in range(2):
+    """For bars that follow each other in time."""
+    for staff in range(len(bars[0].measures)):
         _pair_hairpins(bars, staff)
+        _pair_pedals(bars, staff)
         for voice in range(max(len(bar.measures[staff].voices) for bar in bars)):
             lines = (bar.measures[staff].voices[voice : voice + 1] or [[]] for bar in bars)
             _pair_slurs([[item for item in line if item.heads] for (line,) in lines])
-    _pair_pedals(bars)
 
 
 def _taken(bars: list[Bar], staff: int, kind: str) -> list[Mark]:
@@ -37,11 +49,11 @@ def _pair_hairpins(bars: list[Bar], staff: int) -> None:
         attach([mark, Mark(end, "hairpin", "stop")], bars, staff)
 
 
-def _pair_pedals(bars: list[Bar]) -> None:
+def _pair_pedals(bars: list[Bar], staff: int) -> None:
     signs: dict[int, str] = {}
-    for mark, end in _spans(_taken(bars, 1, "pedal"), bars):
+    for mark, end in _spans(_taken(bars, staff, "pedal"), bars):
         signs[mark.tick], signs[end] = "change" if mark.tick in signs else "start", "stop"
-    attach((Mark(tick, "pedal", sign) for tick, sign in signs.items()), bars, 1)
+    attach((Mark(tick, "pedal", sign) for tick, sign in signs.items()), bars, staff)
 
 
 def _pair_slurs(bars: list[list[Item]]) -> None:
