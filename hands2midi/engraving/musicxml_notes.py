@@ -168,7 +168,7 @@ class NoteWriter:
             if touches := [name for name in TOUCHES if getattr(item, name)]:
                 yield element("articulations", *map(element, touches))
             if item.slur:
-                yield element("slur", type=item.slur)
+                yield element("slur", type=item.slur, number=self._place)
             if item.fermata:
                 yield element("fermata", type="inverted" if self._place > 1 else "upright")
             if item.tremolo:

@@ -242,7 +242,7 @@ def test_signs_can_be_left_out_and_names_put_in_every_format(tmp_path):
 
     for suffix, signs in {
         ".musicxml": ("<slur", "<dynamics", "<metronome"),
-        ".svg": ('class="slur"', 'class="dynam"', 'class="tempo"'),
+        ".svg": ('class="slur"', 'class="dynam"', "100<"),
         ".ly": ("4(", "\\mp", "\\tempo"),
         ".brf": (";B", ">MP", "?7#"),
     }.items():
@@ -273,3 +273,11 @@ def test_no_bar_or_system_is_left_alone_at_the_end(count):
     systems = etree.fromstring(svg)[-1].xpath(".//*[@class='system']")
     assert len(systems) > 1
     assert systems[-1].xpath("count(.//*[@class='measure'])") > 1
+
+
+def test_the_two_hands_slurs_are_told_apart_in_musicxml():
+    notes, timing = played(written("C5:1 D5 E5 F5 G5:4", "r:1 C3 D3 E3 F3:2 r"), held=1)
+
+    xml = score_files(page_of(notes, timing).score, Notation(), [".musicxml"])[".musicxml"]
+
+    assert sorted(etree.fromstring(xml).xpath("//slur/@number")) == ["1", "1", "2", "2"]
