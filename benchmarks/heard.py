@@ -27,8 +27,10 @@ from hands2midi.progress import silent
 from hands2midi.simulation.filming import Camera, Take
 from hands2midi.workflows.transcribe import hear
 
-FROM_S, LENGTH_S = 20, 14.5
-ECHO_S, NOISES_DB = 1.4, (-18, -3)
+FROM_S = 20
+LENGTH_S = 14.5
+ECHO_S = 1.4
+NOISES_DB = (-18, -3)
 CAMERA = Camera(size=(1024, 440), fps=20)
 
 

@@ -31,7 +31,10 @@ from hands2midi.notes import LEFT, RIGHT
 sys.path += [str(Path(__file__).parents[1] / "tests")]
 from devices import Piano, Webcam, jack_server
 
-SIZE, FPS, LONGEST_S, JACK_PERIOD = (1280, 720), 30, 40, 128
+SIZE = (1280, 720)
+FPS = 30
+LONGEST_S = 40
+JACK_PERIOD = 128
 COLUMNS = ("clip", "notes", "live", "delay, 95th percentile", "saved", "frames a second", "MB")
 
 

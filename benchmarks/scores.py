@@ -1,162 +1,124 @@
-"""Our pages beside their printed editions: python benchmarks/scores.py DATA [places|hints|speed]
+"""Our pages beside their printed editions: python benchmarks/scores.py DATA [PART...]
 
-Add `all` to read every piece, and not only those that are set aside.
+The parts are places, actions, given and speed. They read the pieces that are set aside; add
+`tuning` for the other half, or `all` for every piece.
 """
 
-import json
-import re
 import sys
 import tempfile
-import zlib
+import time
 from collections import defaultdict
 from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
+from actions import MOST_ACTIONS, actions_needed, true_tempo
+from performances import Printed, is_for_tuning, is_set_aside, learners, performance
 from speed import timed
-from truth import joined, labels_of, row
+from truth import joined, row
 
 from hands2midi import Notation
-from hands2midi.arrays import Bools, Floats
 from hands2midi.media.tables import notes_csv
 from hands2midi.rhythm.timing import DOUBTFUL_BELOW
 from hands2midi.sources import Source
-from hands2midi.workflows.score.drafting import Page, piano_score
+from hands2midi.workflows.score.drafting import piano_score
 from hands2midi.workflows.score.places import Places
+from hands2midi.workflows.score.reader import Reader
 
-# Works that the training data has too, in another edition or performance.
-TRAINED_ON = re.compile(
-    r"bwv_(846|870|874)|Italian|Beethoven.*s_(5|8|11|26|27|29)_|op_10_[14]$|op_25_(1|2|12)$|118_2"
-    r"|Ballades_[13]|Scherzos_31|Islamey|Paganini|kv33[03]|op142_1|D_899|Etudes_10$"
-)
-ENOUGH, MOST_HINTS = 0.9, 6
+PARTS = ("places", "actions", "given", "speed")
+FIGURES = ("places", "bar lines", "meter", "key", "lengths")
+SIMULATED = 100
+# Points that a true hint may cost before it counts as harm.
+HARM = 0.05
 
-
-def set_aside(path: Path) -> bool:
-    """The half of the pieces at which no one looks while setting constants."""
-    return zlib.crc32(path.stem.encode()) % 2 == 1 and not TRAINED_ON.search(path.stem)
+# The name of its set, the playing, the printed bars, and the label of each printed note.
+Case = tuple[str, Source, Printed, list[dict[str, str]]]
 
 
-def kind(count: Floats) -> Floats:
-    """2/2, 2/4 and 4/4 sound alike, and so do 6/8 and 12/8."""
-    return np.where(np.isin(count, (4, 12)), count / 2, count)
-
-
-class Edition:
-    """The printed bar, place, length, meter, key and letter of the notes that have them."""
-
-    def __init__(self, path: Path) -> None:
-        self.source = Source.read(path).with_hands()
-        labels = labels_of(self.source.notes, path.with_suffix(".csv"))
-        self.rows = np.flatnonzero([bool(label.get("bar")) for label in labels])
-        printed = [labels[n] for n in self.rows]
-        self.place, self.length = (
-            np.array([float(Fraction(n[name] or 0) / 4 / Fraction(n["meter"])) for n in printed])
-            for name in ("place", "length")
-        )
-        self.bar, self.key = (np.array([int(n[name]) for n in printed]) for name in ("bar", "key"))
-        self.kind = kind(np.array([int(n["meter"].split("/")[0]) for n in printed]))
-
-    def judge(self, page: Page) -> tuple[dict[str, float], Bools]:
-        """The figures, and which notes are in their place. A page may join two printed bars
-        throughout, or halve an even one; its bar lines then count as partly wrong."""
-        ours = Places.of(page.score)
-        bars = [ours.bars[n] for n in self.rows]
-        full = np.array([bar.meter.length for bar in bars])
-        place, length = ours.place[self.rows] / full, ours.length[self.rows] / full
-        own_kind = kind(np.array([bar.meter.count for bar in bars]))
-        readings = {
-            1.0: np.isclose(self.place, place),
-            2.0: np.isclose((2 * self.place + 1e-9) % 1, place) & (self.kind % 2 == 0),
-            0.5: np.isclose(self.place, (2 * place + 1e-9) % 1) & (own_kind % 2 == 0),
-        }
-        scale = max(readings, key=lambda each: readings[each].sum())
-        hits, chord = (
-            readings[scale] & (length > 0),
-            np.unique(self.bar + self.place, return_inverse=True)[1],
-        )
-        true, found = (
-            np.bincount(chord, p == 0) / np.bincount(chord) >= 0.5 for p in (self.place, place)
-        )
-        figures = {
-            "places": hits.mean(),
-            "bar lines": 2 * (true & found).sum() / (true.sum() + found.sum()),
-            "meter": np.mean(own_kind == self.kind),
-            "key": np.mean((np.array([bar.key.fifths for bar in bars]) - self.key) % 12 == 0),
-        }
-        if self.length.any():
-            figures["lengths"] = np.isclose(self.length * scale, length)[length > 0].mean()
-        return figures, hits
-
-
-def places(editions: dict[Path, Edition]) -> None:
+def places(cases: list[Case]) -> None:
     figures, doubted, right = defaultdict(list), [], []
-    for path, edition in editions.items():
-        page = piano_score(edition.source, Notation())
-        found, hits = edition.judge(page)
-        figures[path.name.split("_")[0]].append(list(found.values()))
-        doubted.append(page.made.draft.timing.confidence[edition.rows] < DOUBTFUL_BELOW)
-        right.append(hits)
-    row(["set", "pieces", "places", "bar lines", "meter", "key", "lengths"])
+    for name, source, printed, labels in cases:
+        page = piano_score(source, Notation())
+        ours, rows = Places.of(page.score), printed.rows
+        bars = [ours.bars[n] for n in rows]
+        verdict = printed.judge(ours.place[rows], [bar.meter for bar in bars])
+        length = ours.length[rows] / np.array([bar.meter.length for bar in bars])
+        hits = verdict.hits & (length > 0)
+        found = verdict.figures | {"places": hits.mean()}
+        if labels and labels[0]["key"]:
+            keys = zip(bars, labels, strict=True)
+            found["key"] = np.mean([(bar.key.fifths - int(n["key"])) % 12 == 0 for bar, n in keys])
+        if labels and labels[0]["length"]:
+            true = np.array(
+                [float(Fraction(n["length"]) / 4 / Fraction(n["meter"])) for n in labels]
+            )
+            found["lengths"] = np.isclose(true * verdict.scale, length)[length > 0].mean()
+        figures[name].append(found)
+        if labels:
+            doubted.append(page.made.draft.timing.confidence[rows] < DOUBTFUL_BELOW)
+            right.append(hits)
+    row(["set", "pieces", *FIGURES])
     for name, each in figures.items():
-        row([name, len(each), *(f"{share:.1%}" for share in np.mean(each, axis=0))])
+        means = (f"{np.mean([f[k] for f in each]):.1%}" if k in each[0] else "" for k in FIGURES)
+        row([name, len(each), *means])
     doubt, hit = np.concatenate(doubted), np.concatenate(right)
     print(
-        f"Doubtful bars hold {doubt.mean():.0%} of the notes, and {doubt[~hit].mean():.0%} of "
+        f"Doubtful bars hold {doubt.mean():.0%} of the real notes, and {doubt[~hit].mean():.0%} of "
         f"those out of place. In the other bars, {hit[~doubt].mean():.0%} are in their place."
     )
 
 
-def hints_needed(edition: Edition, file: Path) -> int:
-    """Name the true downbeat of the first wrong bar, one at a time, until enough is right."""
-    notes, edits, named = edition.source.notes, [], set()
-    for given in range(MOST_HINTS + 1):
-        file.write_text(json.dumps({"version": 1, "edits": edits}), encoding="utf-8")
-        page = piano_score(edition.source, Notation(edits=file))
-        hits, place = edition.judge(page)[1], Places.of(page.score).place[edition.rows]
-        if hits.mean() >= ENOUGH:
-            return given
-        for bar in sorted(set(edition.bar.tolist()) - named):
-            first = np.flatnonzero((edition.bar == bar) & (edition.place == 0))
-            if len(first) and hits[edition.bar == bar].mean() < 0.5 and place[first].all():
-                note = edition.rows[first[0]]
-                edits.append(
-                    {"kind": "bar", "onset": notes.onset[note], "pitch": int(notes.pitch[note])}
-                )
-                named.add(bar)
-                break
-        else:
-            break
-    return MOST_HINTS + 1
+def actions(cases: list[Case]) -> None:
+    needed = defaultdict(list)
+    for name, source, printed, _ in cases:
+        needed[name].append(actions_needed(source, printed))
+    row(["set", *(f"{count} actions" for count in range(MOST_ACTIONS + 1))])
+    for name, counts in needed.items():
+        row([name, *(f"{np.mean(np.array(counts) <= n):.0%}" for n in range(MOST_ACTIONS + 1))])
 
 
-def hints(editions: dict[Path, Edition], scratch: Path) -> None:
-    needed = np.array([hints_needed(each, scratch / "edits.json") for each in editions.values()])
-    reached = ", ".join(
-        f"{(needed <= count).mean():.0%} with {count}" for count in range(MOST_HINTS + 1)
+def given(cases: list[Case]) -> None:
+    """What the true meter and tempo do, for the real pieces that keep one meter."""
+    pairs = []
+    for _, source, printed, labels in cases:
+        if labels and len(set(printed.meters)) == 1:
+            true = Notation(meter=str(printed.meters[0]), bpm=true_tempo(source, printed))
+            timings = (Reader().edited(source, said, []).timing for said in (Notation(), true))
+            pairs.append([printed.judge_timing(timing).figures["places"] for timing in timings])
+    free, told = np.array(pairs).T
+    print(
+        f"With the true meter and tempo, places go from {free.mean():.1%} to {told.mean():.1%}. "
+        f"{(told < free - HARM).sum()} of {len(free)} pieces lose more than {100 * HARM:.0f} "
+        f"points, and the worst {100 * (free - told).max():.0f}."
     )
-    print(f"Pieces that reach {ENOUGH:.0%}: {reached}. The median is {np.median(needed):g} hints.")
 
 
 def speed(data: Path, scratch: Path) -> None:
     notes = joined(sorted((data / "piano").glob("*.mid")))
+    source, began_s = Source.of(notes[:3000]).with_hands(), time.perf_counter()
+    Reader().edited(source, Notation(), [])
+    print(f"3000 notes are read in {time.perf_counter() - began_s:.1f} s")
     for count in (3000, 30_000):
         (scratch / "long.csv").write_bytes(notes_csv(notes[:count]))
         took_s, peak_mb = timed("score", scratch / "long.csv", "-o", scratch / "long.pdf")
         print(f"{count} notes to PDF: {took_s:.1f} s, {peak_mb:.0f} MB")
 
 
-def main(data: Path, parts: list[str], scratch: Path) -> None:
+def main(data: Path, words: list[str], scratch: Path) -> None:
+    parts = [part for part in PARTS if part in words] or PARTS
     if "speed" in parts:
         speed(data, scratch)
-    paths = [p for p in sorted((data / "pages").glob("*.mid")) if "all" in parts or set_aside(p)]
-    editions = {path: Edition(path) for path in paths} if parts != ["speed"] else {}
-    if "places" in parts:
-        places(editions)
-    if "hints" in parts:
-        hints(editions, scratch)
+    if parts == ["speed"]:
+        return
+    chosen = bool if "all" in words else is_for_tuning if "tuning" in words else is_set_aside
+    paths = filter(chosen, sorted((data / "pages").glob("*.mid")))
+    cases: list[Case] = [(path.name.split("_")[0], *performance(path)) for path in paths]
+    cases += [("simulated learner", *each, []) for each in learners(SIMULATED, seed=1)]
+    for part in (places, actions, given):
+        if part.__name__ in parts:
+            part(cases)
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        main(Path(sys.argv[1]), sys.argv[2:] or ["places", "hints", "speed"], Path(folder))
+        main(Path(sys.argv[1]), sys.argv[2:], Path(folder))

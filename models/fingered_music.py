@@ -4,13 +4,17 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from humdrum import read_kern
+from corpus.loading import Corpus
+from corpus.piece import Piece
 
 from hands2midi.media.tables import read_notes_csv
 from hands2midi.notes import LEFT, RIGHT, Notes
+from hands2midi.rhythm.meter import QUARTER
+from hands2midi.rhythm.vocabulary import SIZES
 
 # Notes further than this from any printed finger teach nothing.
 CONTEXT = 16
+QUARTER_S = 0.6
 # By tonic: the degree that takes the fourth finger, in the right hand and in the left.
 FOURTH = {0: (6, 1), 7: (6, 1), 2: (6, 1), 9: (6, 1), 4: (6, 1), 11: (6, 4), 5: (3, 1)}
 FOURTH |= {6: (2, 0), 1: (5, 3), 8: (1, 3), 3: (4, 3), 10: (0, 3)}
@@ -20,8 +24,17 @@ def mutopia(folder: Path) -> Iterator[Notes]:
     return map(read_notes_csv, sorted(folder.glob("fingering/mutopia*.csv")))
 
 
-def kern(folder: Path) -> Iterator[Notes]:
-    return map(read_kern, sorted(folder.glob("fingering-kern/*.krn")))
+def kern(corpus: Corpus) -> Iterator[Notes]:
+    return map(at_nominal_tempo, corpus.pieces("fingered").values())
+
+
+def at_nominal_tempo(piece: Piece) -> Notes:
+    """With the printed values, in which grace notes take a little time of their own."""
+    quarter_s = QUARTER_S * np.array(SIZES, float)[piece["size"]]
+    onset = np.append(0, np.cumsum(np.diff(piece["start"]) * quarter_s[:-1])) / QUARTER
+    offset = onset + piece["length"] * quarter_s / QUARTER
+    hand = np.where(piece["right"] == 1, RIGHT, LEFT)
+    return Notes.of(onset, offset, piece["pitch"], finger=piece["finger"], hand=hand)
 
 
 def fingered_passages(pieces: list[Notes]) -> Iterator[tuple[Notes, str]]:

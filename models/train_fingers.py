@@ -1,11 +1,12 @@
-"""Fit the prices of piano fingering: python models/train_fingers.py DATA/train"""
+"""Fit the prices of piano fingering. See piano-fingers.md."""
 
-import sys
+import argparse
 from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
 import numpy as np
+from corpus.loading import Corpus
 from fingered_music import fingered_passages, kern, mutopia, scales
 from fitting import descend, surprise
 
@@ -16,7 +17,6 @@ from hands2midi.fingering.piano.spans import SPANS
 from hands2midi.fingering.profile import Hand
 from hands2midi.notes import LEFT, RIGHT, Notes
 
-OUTPUT = Path(__file__).parents[1] / "hands2midi/fingering/piano/piano.npz"
 AROUND = [f"{side}_{way}" for side in ("above", "below") for way in ("behind", "ahead")]
 SHAPES = (
     dict.fromkeys(BY_INTERVAL, (2 * WIDEST + 1, 5, 5))
@@ -155,17 +155,24 @@ def fitted(passages: Iterable[tuple[Notes, str]], *, epochs: int) -> dict[str, F
     return tables.of(weights)
 
 
-def main(folder: Path) -> None:
+def main() -> None:
     """The concert pieces outnumber the teaching pieces, which therefore get a fit of their own."""
-    teaching = [*mutopia(folder)]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "data", type=Path, help="the folder that holds fingering/ and fingering-kern/"
+    )
+    parser.add_argument("work", type=Path, help="a folder for the corpus and piano.npz")
+    parser.add_argument("--epochs", type=int, default=4)
+    args = parser.parse_args()
+    teaching, editions = [*mutopia(args.data)], [*kern(Corpus(args.data, args.work / "corpus"))]
     hands = [(notes[notes.hand == side], side) for notes in teaching for side in (LEFT, RIGHT)]
-    alone = fitted(hands, epochs=8)
-    together = fitted(fingered_passages([*teaching, *kern(folder)]), epochs=4)
+    alone = fitted(hands, epochs=2 * args.epochs)
+    together = fitted(fingered_passages([*teaching, *editions]), epochs=args.epochs)
     tables = {
         name: (0.6 * alone[name] + 0.4 * together[name]).astype(np.float16) for name in SHAPES
     }
-    np.savez_compressed(OUTPUT, **tables)
+    np.savez_compressed(args.work / "piano.npz", **tables)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main()

@@ -1,7 +1,7 @@
 """Fit the habits of fretting hands: python models/train_frets.py DATA/train/tab"""
 
+import argparse
 import csv
-import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
@@ -127,18 +127,24 @@ def chord_book(folder: Path) -> Iterator[Example]:
             seen.add(row["chord"])
 
 
-def main(folder: Path) -> None:
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--weights", type=Path, default=OUTPUT)
+    args = parser.parse_args()
     weights = descend(
         *prior(),
         lambda weights, example: example.slope(weights),
-        [*pieces(folder), *chord_book(folder)],
+        [*pieces(args.folder), *chord_book(args.folder)],
         epochs=4,
         rate=0.3,
     )
     in_a_line = tables(weights)["moving"][rows_of("travel")][-FARTHEST - 1 :]
     in_a_line[:, 0] += STEADINESS * np.arange(FARTHEST + 1).clip(0, 8)
-    np.savez_compressed(OUTPUT, **{k: v.astype(np.float16) for k, v in tables(weights).items()})
+    np.savez_compressed(
+        args.weights, **{k: v.astype(np.float16) for k, v in tables(weights).items()}
+    )
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main()

@@ -6,15 +6,20 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from music.corpus import read_corpus
+from corpus.loading import Corpus
 from music.hand_examples import HandExamples
 from music.hands_network import HandsNetwork
 from music.orthogonal_momentum import OrthogonalMomentum
 from torch import nn
 
-_BATCH, _RATE, _WARM_STEPS, _COOLING_SHARE, _SAVE_EVERY = 24, 0.004, 50, 0.7, 250
+_BATCH = 24
+_RATE = 0.004
+_WARM_STEPS = 50
+_COOLING_SHARE = 0.7
+_SAVE_EVERY = 250
 # Each row of these tables is met seldom, so they need longer steps.
-_TABLES, _TABLE_RATE = ("by_interval", "by_touch"), 2.0
+_TABLES = ("by_interval", "by_touch")
+_TABLE_RATE = 2.0
 
 
 def train(network: HandsNetwork, examples: HandExamples, steps: int, output: Path) -> None:
@@ -58,7 +63,7 @@ def main() -> None:
     args.work.mkdir(parents=True, exist_ok=True)
     torch.manual_seed(0)
     torch.set_flush_denormal(True)
-    corpus = read_corpus(args.data, args.work / "corpus.pickle")
+    corpus = Corpus(args.data, args.work / "corpus")
     examples = HandExamples(corpus, np.random.default_rng(1 if args.start else 0))
     network = HandsNetwork(examples.next()[0].shape[1])
     if args.start:

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from music.corpus import read_corpus
+from corpus.loading import Corpus
+from corpus.piece import Piece
 
 from hands2midi.arrays import Floats
 from hands2midi.notation.tonality import key_evidence
 from hands2midi.rhythm.vocabulary import UNKNOWN
-from hands2midi.simulation.player.piece import Piece
 from hands2midi.smoothing import runs
 
 # Piano pieces are the fewest, and the most like what is played.
@@ -59,11 +59,11 @@ def main() -> None:
     parser.add_argument("work", type=Path, help="a folder for the parsed corpus and keys.json")
     args = parser.parse_args()
     args.work.mkdir(parents=True, exist_ok=True)
-    corpus, rng = read_corpus(args.data, args.work / "corpus.pickle"), np.random.default_rng(0)
+    corpus, rng = Corpus(args.data, args.work / "corpus"), np.random.default_rng(0)
     found = [
         example
         for kind, takes in _TAKES.items()
-        for piece in corpus.pieces[kind]
+        for piece in corpus.pieces(kind).values()
         for example in examples(piece, takes, rng)
     ]
     table = fitted(np.array([evidence for evidence, _ in found]), [sharps for _, sharps in found])

@@ -18,10 +18,13 @@ from hands2midi.vision.tracking.key_strip import KEY_PX
 from hands2midi.vision.tracking.strip_network import ACROSS, PLANES, STEP_PX
 
 WEIGHTS = Path(hands2midi.__file__).parent / "vision" / "tracking" / "strips.npz"
-PER_FILE, BATCH = 2000, 24
-CHANNELS, WIDTH = (16, 24, 32, 48, 48), 96
-# In white keys, how far a tip may be from the middle of its key; and the odds of "no finger".
-ON_KEY, NO_FINGER = 0.33, 0.02
+BATCH = 24
+CHANNELS = (16, 24, 32, 48, 48)
+WIDTH = 96
+# In white keys, how far a tip may be from the middle of its key.
+ON_KEY = 0.33
+# The odds of "no finger".
+NO_FINGER = 0.02
 
 
 class Network(nn.Module):
@@ -68,10 +71,10 @@ def _normalised(
     return nn.Sequential(layer, nn.BatchNorm2d(made), nn.ReLU(inplace=True))
 
 
-def painted(folder: Path, number: int) -> tuple[np.ndarray, np.ndarray]:
+def painted(folder: Path, number: int, count: int) -> tuple[np.ndarray, np.ndarray]:
     if not (path := folder / f"{number}.npz").exists():
         rng = np.random.default_rng(number)
-        strips, fingers = zip(*(example(rng) for _ in range(PER_FILE)), strict=True)
+        strips, fingers = zip(*(example(rng) for _ in range(count)), strict=True)
         np.savez(draft := path.with_suffix(".part.npz"), strips=strips, fingers=fingers)
         draft.replace(path)
     with np.load(path) as stored:
@@ -110,12 +113,13 @@ def loss_of(logs: torch.Tensor, fingers: torch.Tensor) -> torch.Tensor:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--files", type=int, default=20, help=f"of {PER_FILE} strips each")
+    parser.add_argument("--files", type=int, default=20, help="of painted strips")
+    parser.add_argument("--strips", type=int, default=2000, help="in each file")
     parser.add_argument("--steps", type=int, default=12_000)
     parser.add_argument("--weights", type=Path, default=WEIGHTS)
     options = parser.parse_args()
     options.folder.mkdir(exist_ok=True)
-    files = (painted(options.folder, number) for number in range(options.files))
+    files = (painted(options.folder, number, options.strips) for number in range(options.files))
     strips, fingers = (torch.from_numpy(np.concatenate(each)) for each in zip(*files, strict=True))
     torch.manual_seed(0)
     network = Network().to(memory_format=torch.channels_last)
@@ -135,7 +139,7 @@ def main() -> None:
         optimiser.step()
         schedule.step()
         losses.append(loss.item())
-        if step % 500 == 0:
+        if step % 500 == 0 or step == options.steps:
             print(f"Step {step}: loss {np.mean(losses[-500:]):.3f}", flush=True)
             torch.save([part.state_dict() for part in parts], checkpoint)
             np.savez_compressed(options.weights, **network.arrays())

@@ -20,7 +20,10 @@ from hands2midi.attribution.touch_model import ROUNDS
 from hands2midi.fingering.piano.fingers import suggest
 
 WEIGHTS = Path(hands2midi.__file__).parent / "attribution" / "touch.npz"
-EXCERPT, WIDTH, EPOCHS, BATCH = 150, 64, 14, 256
+EXCERPT = 150
+WIDTH = 64
+EPOCHS = 14
+BATCH = 256
 # The left hand is moved up until its middle is this many semitones below the right hand's.
 GAPS = ((12, 22), (4, 12), (-8, 6))
 
@@ -68,9 +71,13 @@ def _playable(notes: Notes) -> Notes:
     return notes[~(held & (notes.onset[:, None] < notes.offset)).any(axis=1)]
 
 
+def new_layers(features: int) -> torch.nn.ModuleList:
+    sizes = (features, WIDTH, WIDTH // 2, 1)
+    return torch.nn.ModuleList(torch.nn.Linear(a, b) for a, b in pairwise(sizes))
+
+
 def trained(features: torch.Tensor, labels: torch.Tensor) -> torch.nn.ModuleList:
-    sizes = (features.shape[-1], WIDTH, WIDTH // 2, 1)
-    layers = torch.nn.ModuleList(torch.nn.Linear(a, b) for a, b in pairwise(sizes))
+    layers = new_layers(features.shape[-1])
     steps = len(labels) // BATCH
     optimiser = torch.optim.AdamW(layers.parameters(), weight_decay=0.02)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 1e-2, total_steps=EPOCHS * steps)
@@ -97,6 +104,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--excerpts", type=int, default=3, help="from each performance")
+    parser.add_argument("--weights", type=Path, default=WEIGHTS)
     options = parser.parse_args()
     rng = np.random.default_rng(0)
     torch.manual_seed(0)
@@ -127,7 +135,7 @@ def main() -> None:
             f.around(slice(None), c.numpy()) for f, c in zip(fingertips, by_take, strict=True)
         ]
         features = np.concatenate([seen, np.concatenate(around)], axis=-1)
-    np.savez_compressed(WEIGHTS, **weights)
+    np.savez_compressed(options.weights, **weights)
 
 
 if __name__ == "__main__":

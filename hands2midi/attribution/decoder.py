@@ -7,10 +7,10 @@ fingers can all be charged exactly. Forward-backward then gives each note a prob
 import numpy as np
 
 from hands2midi.arrays import Floats, Ints
-from hands2midi.attribution.windows import by_windows
 from hands2midi.music_model.strokes import CHORD_S
 from hands2midi.notes import Notes
 from hands2midi.vision.keyboard.geometry import key_centre
+from hands2midi.windowing import by_windows
 
 _MEMORY = 6
 _STATES = 2**_MEMORY

@@ -3,12 +3,12 @@
 import numpy as np
 
 from hands2midi.arrays import Floats, Ints
-from hands2midi.attribution.windows import by_windows
 from hands2midi.media.layers import Layers
 from hands2midi.music_model.neighbours import NEIGHBOURS, STEPS
 from hands2midi.music_model.note_features import describe_notes
 from hands2midi.music_model.note_pairs import pair_kinds
 from hands2midi.notes import Notes
+from hands2midi.windowing import by_windows
 
 LAYERS = 3
 _HANDS = Layers("hands2midi.attribution", "hands.npz")

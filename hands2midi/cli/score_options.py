@@ -34,6 +34,9 @@ page_options = group(
 
 counting_options = group(
     page_options,
+    click.option(
+        "--reading", type=int, default=1, metavar="N", help="Take a reading that the summary names."
+    ),
     click.option("--key", metavar="KEY", help="The key, such as Eb or F#m."),
     click.option("--pickup", metavar="VALUE", help="The length of the upbeat, such as 1/4, or 0."),
     click.option("--swing/--straight", default=None, help="Say whether the eighths are swung."),

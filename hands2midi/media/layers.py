@@ -1,6 +1,5 @@
-"""Network layers in NumPy. models/music/network.py defines the same ones for training."""
+"""Network layers in NumPy. models/music/layers.py defines the same ones for training."""
 
-from collections.abc import Callable
 from functools import cached_property
 from importlib import resources
 
@@ -37,6 +36,25 @@ class Layers:
         both = self._lstm(given, name, "l0"), self._lstm(given[::-1], name, "l0_reverse")[::-1]
         return np.asarray(rows + np.concatenate(both, axis=-1))
 
+    def attention(self, rows: Floats, angles: Floats, name: str, *, heads: int) -> Floats:
+        """Add what a transformer block with rotary positions finds. Shaped like `recurrence`'s."""
+        given = self.normalised(rows, f"{name}.norm")
+        query, key, value = (
+            self.linear(given, f"{name}.{part}").reshape(*rows.shape[:2], heads, -1)
+            for part in ("query", "key", "value")
+        )
+        query, key = _turned(query, angles) * query.shape[3] ** -0.5, _turned(key, angles)
+        gathered = np.empty_like(value)
+        for window in range(rows.shape[1]):
+            scores = query[:, window].transpose(1, 0, 2) @ key[:, window].transpose(1, 2, 0)
+            # Anything smaller would be a denormal number, which is slow and changes nothing.
+            shares = np.exp((scores - scores.max(axis=2, keepdims=True)).clip(-40))
+            mixed = shares @ value[:, window].transpose(1, 0, 2) / shares.sum(2, keepdims=True)
+            gathered[:, window] = mixed.transpose(1, 0, 2)
+        rows = rows + self.linear(gathered.reshape(rows.shape), f"{name}.gather")
+        hidden = self.linear(self.normalised(rows, f"{name}.second_norm"), f"{name}.widen")
+        return np.asarray(rows + self.linear(hidden.clip(0), f"{name}.narrow"))
+
     def _lstm(self, rows: Floats, name: str, way: str) -> Floats:
         kinds = ("weight_ih", "weight_hh", "bias_ih", "bias_hh")
         from_input, from_state, *biases = (self.weights[f"{name}.lstm.{k}_{way}"] for k in kinds)
@@ -56,21 +74,13 @@ class Layers:
         return states[1:]
 
 
-def log_shares(logits: Floats) -> Floats:
+def _turned(heads: Floats, angles: Floats) -> Floats:
+    cos, sin, count = np.cos(angles[:, :, None]), np.sin(angles[:, :, None]), angles.shape[2]
+    x, y, rest = np.split(heads, [count, 2 * count], axis=3)
+    return np.concatenate([x * cos - y * sin, x * sin + y * cos, rest], axis=3)
+
+
+def log_softmax(logits: Floats) -> Floats:
     """Shift each row so that it holds log-probabilities."""
     shifted = logits - logits.max(axis=-1, keepdims=True)
     return np.asarray(shifted - np.log(np.exp(shifted).sum(axis=-1, keepdims=True)))
-
-
-def in_windows(rows: Floats, layers: Callable[[Floats], Floats], size: int, hop: int) -> Floats:
-    """Run overlapping windows side by side, and blend them: each knows its middle best."""
-    size = min(size, len(rows))
-    starts = np.linspace(0, len(rows) - size, -(-(len(rows) - size) // hop) + 1).astype(int)
-    found = layers(rows[np.arange(size)[:, None] + starts])
-    trust = np.hanning(size + 2)[1:-1, None].astype(np.float32)
-    blend = np.zeros((len(rows), found.shape[-1]), np.float32)
-    total = np.zeros((len(rows), 1), np.float32)
-    for window, start in enumerate(starts):
-        blend[start : start + size] += trust * found[:, window]
-        total[start : start + size] += trust
-    return blend / total

@@ -11,7 +11,8 @@ from hands2midi.notes import Notes
 _WIDER = np.array([16.5, 19.5, 23.5, 24.5, 30.5])
 _INTERVAL_EDGES = np.concatenate([-_WIDER[::-1], np.arange(-14.5, 15), _WIDER])
 _LAG_EDGES_S = np.array([-1, -0.5, -0.25, -0.12, -CHORD_S, CHORD_S, 0.12, 0.25, 0.5, 1])
-_LONGER_EDGES, _LOUDER_EDGES = np.log([0.35, 0.7, 1.4, 2.8]), np.array([-15, -5, 5, 15])
+_LONGER_EDGES = np.log([0.35, 0.7, 1.4, 2.8])
+_LOUDER_EDGES = np.array([-15, -5, 5, 15])
 _TIMINGS = 2 * (len(_LAG_EDGES_S) + 1)
 # How many kinds there are of the two descriptions. Kind 0 lies past an end of the take.
 KINDS = (

@@ -11,6 +11,9 @@ SILENCE_S = 6.0
 _REACH = 16
 _LAGS = np.array([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 16, 18, 24, 32])
 _HARMONY_FADES_S = (0.25, 0.7, 2.0)
+_KEY_REACH = 40
+# How much each semitone above a major tonic speaks for it. Its relative minor gives the same.
+_IN_MAJOR = np.array([11, 0, 9, 0, 11, 8, 0, 10, 2, 10, 0, 9])
 
 
 def gaps_s(strokes: Strokes) -> tuple[Floats, Floats]:
@@ -28,8 +31,9 @@ def on_circles(log_ratio: Floats) -> list[Floats]:
     ]
 
 
-def describe_strokes(notes: Notes, strokes: Strokes, pedal_s: Floats) -> Floats:
-    """Return a row for each stroke. `notes` are in the strokes' order."""
+def describe_strokes(notes: Notes, strokes: Strokes, hands: Floats, pedal_s: Floats) -> Floats:
+    """Return a row for each stroke. `notes` are in the strokes' order, and `hands` has 1 for each
+    that is the right hand's, -1 for the left's, and else 0."""
     first, count = strokes.first, len(strokes)
     around = (np.arange(count)[:, None] + np.arange(-_REACH, _REACH + 1)).clip(0, count - 1)
     low, high = (pick.reduceat(notes.pitch, first) for pick in (np.minimum, np.maximum))
@@ -50,7 +54,9 @@ def describe_strokes(notes: Notes, strokes: Strokes, pedal_s: Floats) -> Floats:
         columns += [_distance(rivals[:, _REACH + 1 :]), _distance(rivals[:, _REACH - 1 :: -1])]
     columns += _harmony(chroma, strokes.time_s, around)
     columns += _pedal(strokes, pedal_s)
-    return np.column_stack([*columns, chroma, *_repeats(low, high, size, gap)]).astype(np.float32)
+    columns += _hands(strokes, hands)
+    columns += _degrees(chroma, low, high)
+    return np.column_stack([*columns, *_repeats(low, high, size, gap)]).astype(np.float32)
 
 
 def _timing(strokes: Strokes, around: Ints) -> list[Floats]:
@@ -85,6 +91,29 @@ def _harmony(chroma: Floats, time_s: Floats, around: Ints) -> list[Floats]:
         alike = (before * after).sum(1) / np.sqrt((before**2).sum(1) * (after**2).sum(1))
         fresh = (chroma * np.exp(-3 * before)).sum(1)
         columns += [3 * (0.6 - alike), np.sqrt(fresh)]
+    return columns
+
+
+def _degrees(chroma: Floats, low: Ints, high: Ints) -> list[Floats]:
+    """The pitches within the scale that prevails around each stroke, and above its lowest note."""
+    totals = np.cumsum(np.pad(chroma, ((_KEY_REACH + 1, _KEY_REACH), (0, 0))), axis=0)
+    around = totals[2 * _KEY_REACH + 1 :] - totals[: len(chroma)]
+    steps = np.arange(12)
+    tonic = (around @ _IN_MAJOR[(steps[:, None] - steps) % 12]).argmax(axis=1)
+    turned = [np.take_along_axis(chroma, (steps + n[:, None]) % 12, 1) for n in (tonic, low)]
+    return [*turned, *((line - tonic)[:, None] % 12 == steps for line in (low, high))]
+
+
+def _hands(strokes: Strokes, hands: Floats) -> list[Floats]:
+    """Whether each hand strikes, and how long its own gaps are beside those of both."""
+    columns, (before_s, after_s) = list[np.ndarray](), gaps_s(strokes)
+    for side in (-1, 1):
+        strikes = np.bincount(strokes.of_note, hands == side) > 0
+        own_s = np.diff(strokes.time_s[strikes]).clip(0.02, SILENCE_S)
+        before, after = np.zeros((2, len(strokes)))
+        before[strikes] = np.log(np.append(SILENCE_S, own_s)[: strikes.sum()] / before_s[strikes])
+        after[strikes] = np.log(np.append(own_s, SILENCE_S)[: strikes.sum()] / after_s[strikes])
+        columns += [strikes, before, after]
     return columns
 
 

@@ -1,20 +1,23 @@
 """The user's edits to a score, and their file. See docs/score.md for the format.
 
-An edit names its note by onset and pitch, so it outlives a new split or a new reading.
+An edit names its note by onset and pitch, so it outlives a new split or a new reading. One that is
+written by hand may give its address on the page instead.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from hands2midi.errors import InputError
 from hands2midi.media.text import json_bytes, read_json
+from hands2midi.notation.addresses import Address
 from hands2midi.notation.keys import Key, parse_name
-from hands2midi.rhythm.hints import Hints
+from hands2midi.notes import pitch_name
 from hands2midi.rhythm.meter import WHOLE, Meter, parse_value
 
 VERSION = 1
+OF_TIME = ("bar", "piece", "meter", "values", "taps", "wait", "tuplet")
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +28,11 @@ class Edit:
     onset_s: float
     pitch: int
     value: Any = None
+    address: Address | None = None
+
+    def __str__(self) -> str:
+        note = self.address or f"{pitch_name(self.pitch)} at {self.onset_s:g} seconds"
+        return f'"{self.kind}" of {note}'
 
 
 def _choice(value: Any, choices: dict[str, Any]) -> Any:
@@ -70,6 +78,7 @@ def _taps(value: Any) -> tuple[float, ...]:
     return tuple(map(_seconds, value))
 
 
+_TUPLETS = (2, 3, 4, 5, 6, 7)
 _SIDES = {"upper": False, "lower": True}
 _READERS: dict[str, Any] = {
     "bar": lambda _: None,
@@ -77,6 +86,8 @@ _READERS: dict[str, Any] = {
     "meter": lambda value: Meter.parse(str(value)),
     "values": lambda value: _choice(value, {"twice": 2.0, "half": 0.5}),
     "taps": _taps,
+    "wait": lambda value: None if value is None else _length(value),
+    "tuplet": lambda value: _choice(value, {str(count): count for count in _TUPLETS}),
     "key": lambda value: Key.parse(str(value)),
     "delete": lambda _: None,
     "add": _pitch,
@@ -91,9 +102,14 @@ _READERS: dict[str, Any] = {
 
 def parse_edit(entry: Any) -> Edit:
     if not isinstance(entry, dict):
-        raise InputError("An edit needs a kind, an onset and a pitch.")
+        raise InputError("An edit needs a kind, and an onset and a pitch or a bar.")
     entry = {key.strip().lower(): value for key, value in entry.items()}
     kind = _choice(entry.get("kind"), {kind: kind for kind in _READERS})
+    if "bar" in entry and "onset" not in entry:
+        address = Address.parse(entry["bar"], entry.get("beat", 1), entry.get("note"))
+        if address.pitch is None and kind not in (*OF_TIME, "key"):
+            raise InputError(f'"{kind}" needs a "note" beside its bar and beat, such as F#4.')
+        return Edit(kind, 0, 0, _READERS[kind](entry.get("value")), address)
     onset_s, pitch = _seconds(entry.get("onset")), _pitch(entry.get("pitch"))
     return Edit(kind, onset_s, pitch, _READERS[kind](entry.get("value")))
 
@@ -113,22 +129,3 @@ def read_entries(path: Path) -> list[Any]:
 
 def edits_json(entries: list[Any]) -> bytes:
     return json_bytes({"version": VERSION, "edits": entries})
-
-
-def with_edits(hints: Hints, edits: list[Edit]) -> Hints:
-    """Add the edits that the rhythm reader follows."""
-
-    def of(kind: str) -> tuple[tuple[float, Any], ...]:
-        return tuple((edit.onset_s, edit.value) for edit in edits if edit.kind == kind)
-
-    taps_s: list[float] = []
-    for _, run in of("taps"):
-        taps_s = [*(tap_s for tap_s in taps_s if not min(run) - 1 < tap_s < max(run) + 1), *run]
-    return replace(
-        hints,
-        bars_s=tuple(dict(of("bar"))),
-        pieces_s=tuple(dict(of("piece"))),
-        meters=of("meter"),
-        factors=of("values"),
-        taps_s=tuple(taps_s),
-    )

@@ -27,6 +27,8 @@ _BROKEN_CHORD = 2.0
 _INNER = 1.0
 # For a rest where the key stays down for as long again as the note.
 _HELD_THROUGH_REST = 8.0
+# With a click, for a note whose key is up for a quarter or more, and for most of its length.
+_LET_GO = 3.0
 # For a chord whose notes end apart.
 _PARTING = 0.8
 # For each bar that has two voices.
@@ -69,6 +71,9 @@ def played_stops(
         room = np.append(starts[1:], np.inf)[:, None]
         held_on = (np.minimum(released, room) - stops) / (stops - starts[:, None])
         prices += _HELD_THROUGH_REST * (held_on - 0.1).clip(0, 1)
+        if timing.source == "file":
+            silent = stops - released
+            prices += _LET_GO * ((silent >= QUARTER) & (2 * silent > stops - starts[:, None]))
     for index, chord in enumerate(chords):
         if chord.figure:
             sounded = min(timing.release[chord.figure.rows[-2]], ahead[index, 0])

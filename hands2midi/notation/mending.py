@@ -9,7 +9,7 @@ from hands2midi.arrays import Ints
 from hands2midi.notation.draft import Draft, draft
 from hands2midi.notation.edits import Edit
 from hands2midi.notation.keys import Key
-from hands2midi.notes import LEFT, RIGHT, SAME_ONSET_S, Notes, pitch_name
+from hands2midi.notes import LEFT, RIGHT, SAME_ONSET_S, Notes
 from hands2midi.rhythm.timing import Timing
 from hands2midi.rhythm.vocabulary import Role
 
@@ -97,9 +97,7 @@ def _gathered(notes: Notes, edits: list[Edit]) -> tuple[list[_Note], list[str]]:
             row for row in near if notes.pitch[row] == edit.pitch or (row, edit.pitch) in changed
         ]
         if not named:
-            unmatched.append(
-                f'"{edit.kind}" of {pitch_name(edit.pitch)} at {edit.onset_s:g} seconds'
-            )
+            unmatched.append(str(edit))
             continue
         row = min(named, key=lambda row: abs(notes.onset[row] - edit.onset_s))
         note = changed.setdefault((row, edit.pitch), _Note(row, edit.pitch))

@@ -21,7 +21,8 @@ class Notation:
     `beat`, `pickup` and `shortest` are fractions of a whole note, such as "3/8"; `meter` is like
     "6/8" and `key` like "Eb" or "F#m". `bpm` counts `beat`, or else the meter's own beat.
     `edits` is a file of them, as the studio saves it. `clean` leaves slips off, and makes `fingers`
-    "editor" instead of "all". `without` names some of `OPTIONAL_SIGNS`.
+    "editor" instead of "all". `without` names some of `OPTIONAL_SIGNS`. `reading` chooses among
+    those that the summary names.
     """
 
     title: str | None = None
@@ -43,6 +44,7 @@ class Notation:
     clean: bool = False
     note_names: bool = False
     without: str | Sequence[str] = ()
+    reading: int = 1
 
     def __post_init__(self) -> None:
         hints_of(self)
@@ -79,7 +81,10 @@ def hints_of(notation: Notation) -> Hints:
         raise InputError("The shortest note must be from 1/64 to 1/4.")
     if pickup is not None and pickup >= (meter or Meter(12, 8)).length:
         raise InputError("The pickup must be shorter than a bar.")
+    if not isinstance(notation.reading, int) or notation.reading < 1:
+        raise InputError("The reading is a number from 1, as the summary gives it.")
     return Hints(
+        reading=notation.reading,
         bpm=notation.bpm,
         beat=beat,
         meter=meter,

@@ -6,22 +6,26 @@ import numpy as np
 
 from hands2midi.arrays import Bools, Floats, Ints
 from hands2midi.music_model.network import Answers
+from hands2midi.rhythm.candidates import heard_swung, meter_shares
 from hands2midi.rhythm.file_grid import FileGrid, on_exact_grid
 from hands2midi.rhythm.hints import Hints
+from hands2midi.rhythm.lanes import is_in_time
 from hands2midi.rhythm.meter import QUARTER, SIXTEENTH, Meter
 from hands2midi.rhythm.passage import Passage
-from hands2midi.rhythm.sections import given_meters
+from hands2midi.rhythm.pulse import Pulse
 from hands2midi.rhythm.signatures import Signature
 from hands2midi.rhythm.snapping import EXACT_SPREAD, snapped, unswung, usual_miss
 from hands2midi.rhythm.timing import BarReading, Timing
-from hands2midi.rhythm.vocabulary import METERS, Role
+from hands2midi.rhythm.vocabulary import OUT_OF_TIME, Role
 
 _COMMON_TIME = Meter(4, 4)
 # Sequencers write 4/4 unless told otherwise, so the votes may overrule it: by this many nats,
 # and by these over the number of strokes.
-_FOR_COMMON_TIME, _IN_A_SHORT_TAKE = 1.8, 60.0
+_FOR_COMMON_TIME = 1.8
+_IN_A_SHORT_TAKE = 60.0
 # What the model must hold against the file's bar lines: nats for each stroke, and in all.
-_FOR_ITS_BAR_LINES, _FOR_THEM_IN_ALL = 0.8, 10.0
+_FOR_ITS_BAR_LINES = 0.8
+_FOR_THEM_IN_ALL = 10.0
 _OTHER_TEMPO = 0.08
 
 
@@ -30,12 +34,9 @@ def count_by_file(passage: Passage, grid: FileGrid, hints: Hints) -> Timing | No
     strokes = passage.strokes
     quarter_s, at = grid.tick_s[strokes.first] * QUARTER, grid.onset[strokes.first]
     changes = {0: hints.meter} if hints.meter else {0: _COMMON_TIME} | grid.stated
-    swing = hints.swing
-    if set(changes.values()) == {_COMMON_TIME} or swing is None:
-        votes = passage.ask(quarter_s=quarter_s)
-        if set(changes.values()) == {_COMMON_TIME} and not hints.meter:
-            changes = {0: _voted_meter(votes)}
-        swing = bool(np.exp(votes["swing"][:, 1]).mean() > 0.5) if swing is None else swing
+    if set(changes.values()) == {_COMMON_TIME} and not hints.meter:
+        changes = {0: _voted_meter(passage.votes, quarter_s)}
+    swing = heard_swung(passage.votes) if hints.swing is None else hints.swing
     starts = sorted(changes)
     meters = [changes[starts[n]] for n in (np.searchsorted(starts, at + SIXTEENTH) - 1).clip(0)]
     meter = max(dict.fromkeys(meters), key=meters.count)
@@ -46,11 +47,12 @@ def count_by_file(passage: Passage, grid: FileGrid, hints: Hints) -> Timing | No
     signatures = {each: Signature.of(each) for each in set(meters)}
     swing = swing and all(signature.beat == QUARTER for signature in signatures.values())
     size = np.array([float(signatures[each].size) for each in meters])
-    plain = np.array([signatures[each].plain for each in meters])
-    answers = passage.ask(plain, quarter_s * size, 2 * swing - 1)
-    in_time = passage.in_time(answers) | (grid.exact & on_exact_grid(at))
-    in_time[hints.bars_in(strokes.time_s)] = True
-    role = passage.roles(answers, in_time)
+    plain = np.array([signatures[each].counted_as for each in meters])
+    (counted,) = passage.count([Pulse(plain, quarter_s * size, np.full(len(plain), swing))])
+    answers = counted.answers
+    in_time = is_in_time(answers["step"][:, OUT_OF_TIME]) | (grid.exact & on_exact_grid(at))
+    opinions = passage.opinions(counted.stroke_rows, in_time, size)
+    role = opinions["role"]
     if grid.exact:
         role[on_exact_grid(grid.onset)] = Role.MAIN
     if swing:
@@ -62,18 +64,15 @@ def count_by_file(passage: Passage, grid: FileGrid, hints: Hints) -> Timing | No
         changes = {
             min(first, first + (int(onset.min()) - first) // meter.length * meter.length): meter
         }
-    changes = _as_told(changes, ticks, strokes.time_s, hints)
-    bars = _bars(changes, onset, grid.tick_s, swung=swing)
-    opinions = passage.opinions(answers, role, size)
-    rows = passage.rows
-    return Timing(onset[rows], grid.release[rows], bars, "file", grid.exact and not swing, opinions)
+    bars, rows = _bars(changes, onset, grid.tick_s, swung=swing), passage.rows
+    exact = grid.exact and not swing
+    return Timing(onset[rows], grid.release[rows], bars, "file", exact, opinions[rows])
 
 
-def _voted_meter(votes: Answers) -> Meter:
-    chances = np.exp(votes["meter_and_tempo"]).reshape(len(votes["beat"]), len(METERS), -1).sum(2)
-    shares = dict(zip(METERS, chances.mean(axis=0), strict=True))
+def _voted_meter(votes: Answers, quarter_s: Floats) -> Meter:
+    shares = meter_shares(votes, quarter_s)
     shares[_COMMON_TIME] = (shares[_COMMON_TIME] + shares[Meter(2, 4)] + 0.02) * np.exp(
-        _FOR_COMMON_TIME + _IN_A_SHORT_TAKE / len(chances)
+        _FOR_COMMON_TIME + _IN_A_SHORT_TAKE / len(quarter_s)
     )
     return max(shares, key=shares.__getitem__)
 
@@ -123,24 +122,6 @@ def _first_bar_line(
     elif grid.stated:
         merit[0] += _FOR_THEM_IN_ALL / 2
     return int(shifts[merit.argmax()])
-
-
-def _as_told(
-    changes: dict[int, Meter], ticks: Ints, time_s: Floats, hints: Hints
-) -> dict[int, Meter]:
-    """Add the user's bar lines and meters. One near the start moves the bars before it too."""
-    meters = given_meters(time_s, replace(hints, meter=None))
-    for stroke in sorted({*hints.bars_in(time_s).tolist(), *meters}):
-        tick = round(ticks[stroke] / SIXTEENTH) * SIXTEENTH
-        old = changes[max((start for start in changes if start <= tick), default=min(changes))]
-        if stroke in meters:
-            changes = {start: meter for start, meter in changes.items() if start < tick}
-        if not stroke and stroke not in hints.bars_in(time_s):
-            tick = max(changes, default=tick)
-        elif len(changes) == 1 and tick - ticks[0] < 2 * old.length:
-            changes = {tick - 3 * old.length: old}
-        changes[tick] = meters.get(stroke, old)
-    return changes
 
 
 def _bars(

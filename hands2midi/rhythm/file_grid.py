@@ -15,7 +15,8 @@ from hands2midi.rhythm.meter import EIGHTH, QUARTER, SIXTEENTH, Meter
 _CLICK_STEPS = (QUARTER, EIGHTH, QUARTER // 3, SIXTEENTH, QUARTER // 6)
 _EXACT_STEPS = tuple(QUARTER // parts for parts in (5, 7, 12, 16))
 # How tightly strokes must gather on a grid, from 0 to 1, and how far beyond chance.
-_GATHERED, _BEYOND_CHANCE = 0.62, 9.0
+_GATHERED = 0.62
+_BEYOND_CHANCE = 9.0
 # A little more than a tick of most files.
 _EXACTLY = QUARTER / 320
 

@@ -1,152 +1,125 @@
 """Count beats and bars in playing that follows no click."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from hands2midi.arrays import Bools, Floats, Ints
-from hands2midi.music_model.network import Answers
-from hands2midi.rhythm.clock import Clock
-from hands2midi.rhythm.hints import Hints
-from hands2midi.rhythm.lattice import Demands, Lattice, Path
-from hands2midi.rhythm.meter import QUARTER
-from hands2midi.rhythm.meter_changes import with_changes
-from hands2midi.rhythm.odd_meters import with_odd_meter
+from hands2midi.arrays import Floats, Ints
+from hands2midi.rhythm.demands import Demands
+from hands2midi.rhythm.lanes import Lane, in_time, lanes_of
+from hands2midi.rhythm.lattice import Path, best_path, support
+from hands2midi.rhythm.meter import Meter
 from hands2midi.rhythm.passage import Passage
-from hands2midi.rhythm.sections import Plan, Section, plan
-from hands2midi.rhythm.signatures import Signature
-from hands2midi.rhythm.taps import tapped_strokes
-from hands2midi.rhythm.timing import BarReading, Timing, to_ticks
+from hands2midi.rhythm.prices import PRICES, Prices
+from hands2midi.rhythm.timing import BarReading, Rival, Timing, to_ticks
 
-_FOR_THE_LATTICE = ("step", "simple_place", "compound_place", "beat", "meter_and_tempo")
-
-
-@dataclass(frozen=True, slots=True)
-class _Reading:
-    """The model's answers under a plan, and each stroke's tick."""
-
-    answers: Answers
-    in_time: Bools
-    ticks: Ints
-    bars: list[BarReading]
+# Fewer strokes than this are written in common time, at the tempo that suits it.
+_TOO_FEW_TO_TELL = 8
+_MOST_RIVALS = 3
+# Readings in one meter differ only if their bars differ in length by this much, as a logarithm.
+_OTHER_BARS = 0.3
 
 
-def count_freely(passage: Passage, hints: Hints) -> Timing:
-    """Ask the model for meter and tempo, and then, told those, for each stroke's place."""
-    time_s = passage.strokes.time_s
-    hints = with_odd_meter(hints, time_s, passage.notes.pitch[passage.strokes.first])
-    votes = passage.ask(swing=0 if hints.swing is None else 2 * hints.swing - 1)
-    planned = plan(votes, time_s, hints)
-    read = _read(passage, planned, votes, hints)
-    counted = read.ticks - read.bars[0].start
-    sections = [
-        s for old in planned.sections for s in with_changes(old, votes, counted, read.in_time)
-    ]
-    if sections != planned.sections:
-        planned = replace(planned, sections=sections)
-        read = _read(passage, planned, votes, hints)
+def count_freely(passage: Passage, demands: Demands, reading: int = 1) -> tuple[Timing, float]:
+    """The timing and its merit. A `reading` beyond the first keeps to one rival pulse."""
+    if len(passage.strokes) < _TOO_FEW_TO_TELL and not demands.meters:
+        demands = replace(demands, meters=(Meter(4, 4),))
+    lanes = lanes_of(passage, demands)
+    kept, path = followed(lanes, passage.strokes.time_s, demands, PRICES)
+    rivals = _rivals(lanes, int(np.bincount(path.lane).argmax()))
+    if 1 < reading <= len(rivals):
+        lanes = [rivals[reading - 1]]
+        kept, path = followed(lanes, passage.strokes.time_s, demands, PRICES)
+    timing = _timing(passage, lanes, kept, path)
+    return replace(timing, rivals=tuple(map(_named, rivals))), path.merit
 
-    role = passage.roles(read.answers, read.in_time)
-    onset = read.ticks[passage.strokes.of_note][passage.anchors(role)]
-    known = time_s[read.in_time], read.ticks[read.in_time]
-    bars = _at_measured_pace(read.bars, *known)
+
+def followed(
+    lanes: list[Lane], time_s: Floats, demands: Demands, prices: Prices
+) -> tuple[Ints, Path]:
+    """The strokes that are in time, and the best path through them."""
+    kept = np.union1d(np.flatnonzero(in_time(lanes)), list(demands.fixed)).astype(int)
+    return kept, best_path(lanes, kept, time_s, demands, prices)
+
+
+def _rivals(lanes: list[Lane], chosen: int) -> list[Lane]:
+    """The chosen lane, and the best of those that really differ from it and from each other."""
+    rivals = [lanes[chosen]]
+    for lane in sorted(lanes, key=lambda lane: -support(lane, PRICES).sum()):
+        alike = (rival for rival in rivals if rival.signature.plain == lane.signature.plain)
+        if all(abs(np.log(_named(r).bar_s / _named(lane).bar_s)) > _OTHER_BARS for r in alike):
+            rivals.append(lane)
+    return rivals[:_MOST_RIVALS]
+
+
+def _named(lane: Lane) -> Rival:
+    meter = lane.signature.printed
+    return Rival(meter, float(np.median(lane.tick_s)) * meter.length)
+
+
+def _timing(passage: Passage, lanes: list[Lane], kept: Ints, path: Path) -> Timing:
+    strokes, counted = np.arange(len(passage.strokes)), np.cumsum(path.step)
+    # A stroke that is out of time goes with the last that is in it.
+    latest = (kept.searchsorted(strokes, side="right") - 1).clip(0)
+    lane = path.lane[latest]
+    rows = np.empty_like(lanes[0].stroke_rows)
+    for number, each in enumerate(lanes):
+        rows[lane == number] = each.stroke_rows[lane == number]
+    size = np.array([float(each.signature.size) for each in lanes])[lane]
+    opinions = passage.opinions(rows, np.isin(strokes, kept), size)
+    onset = counted[latest][passage.strokes.of_note][passage.anchors(opinions["role"])]
+    passage.join_ornaments(opinions["role"], onset)
+    known = passage.strokes.time_s[kept], counted
+    bars = at_measured_pace(bars_along(path, lanes, kept), *known)
     release = to_ticks(passage.notes.offset, *known, bars[-1].tick_s)
-    sizes = planned.each([float(section.signature.size) for section in planned.sections])
-    opinions = passage.opinions(read.answers, role, sizes)
-    return Timing(onset[passage.rows], release[passage.rows], bars, "playing", opinions=opinions)
+    order = passage.rows
+    return Timing(onset[order], release[order], bars, "playing", opinions=opinions[order])
 
 
-def _read(passage: Passage, planned: Plan, votes: Answers, hints: Hints) -> _Reading:
-    time_s = passage.strokes.time_s
-    swung = [_is_swung(votes, section, hints) for section in planned.sections]
-    answers = passage.ask(
-        planned.each([section.signature.plain for section in planned.sections]),
-        planned.quarter_s,
-        planned.each([2 * swings - 1 for swings in swung]),
+def bars_along(path: Path, lanes: list[Lane], kept: Ints) -> list[BarReading]:
+    """The bars of a path whose first stroke is at tick 0."""
+    ticks = np.cumsum(path.step)
+    tick_s, share, fit = (
+        np.stack([getattr(lane, name)[kept] for lane in lanes])[path.lane, np.arange(len(kept))]
+        for name in ("tick_s", "share", "fit")
     )
-    in_time = passage.in_time(answers)
-    in_time[[section.start for section in planned.sections[1:]]] = True
-    in_time[hints.bars_in(time_s)] = True
-    # Every section has a stroke in time, if only its last.
-    for section in planned.sections:
-        in_time[section.stop - 1] |= not in_time[section.start : section.stop].any()
-    ticks, bars = np.zeros(len(time_s), int), list[BarReading]()
-    for section, swings in zip(planned.sections, swung, strict=True):
-        # A section is read up to the first stroke of the next, whose bar line closes it.
-        kept = section.start + np.flatnonzero(in_time[section.start : section.stop + 1])
-        path = _followed(kept, section, answers, time_s, planned, hints)
-        ticks[kept] = ticks[section.start] + np.cumsum(path.step)
-        own = _bars(
-            path, ticks[kept], section.signature, planned, kept, closed=section.stop in kept
-        )
-        bars += [replace(bar, swung=swings) for bar in own]
-    return _Reading(answers, in_time, ticks, bars)
-
-
-def _is_swung(votes: Answers, section: Section, hints: Hints) -> bool:
-    if section.signature.beat != QUARTER:
-        return False
-    if hints.swing is not None:
-        return hints.swing
-    return bool(np.exp(votes["swing"][section.start : section.stop, 1]).mean() > 0.5)
-
-
-def _followed(
-    kept: Ints, section: Section, answers: Answers, time_s: Floats, planned: Plan, hints: Hints
-) -> Path:
-    signature = section.signature
-    starting = np.isin(kept, [*hints.bars_in(time_s), section.start or -1, section.stop])
-    fixed = dict.fromkeys(np.flatnonzero(starting).tolist(), 0)
-    if hints.pickup is not None and not section.start:
-        fixed.setdefault(0, -hints.pickup % signature.printed.length)
-    on_beats = np.flatnonzero(np.isin(kept, tapped_strokes(time_s, hints.taps_s)))
-    demands = Demands(
-        fixed=fixed, on_beats=tuple(on_beats), whole=section.given, shortest=hints.shortest
-    )
-    tick_s = planned.quarter_s[kept] / QUARTER / float(signature.size)
-    own = {name: answers[name][kept] for name in _FOR_THE_LATTICE}
-    return Lattice(own, Clock.expected(time_s[kept], tick_s), signature, demands).best()
-
-
-def _bars(
-    path: Path, ticks: Ints, signature: Signature, planned: Plan, kept: Ints, *, closed: bool
-) -> list[BarReading]:
-    """The bars along a path. If it is `closed`, its last stroke starts the next section."""
-    meter, struck = signature.printed, np.unique(ticks - path.place)
-    ends = [*struck[1:].tolist(), *([] if closed else [int(struck[-1]) + meter.length])]
-    lines = [
-        n for a, b in zip(struck.tolist(), ends, strict=False) for n in range(a, b, meter.length)
-    ]
-    lines = [*lines, ends[-1]] if ends else []
-    # One beat too many makes a long bar, not a bar of its own.
-    lone = {
-        start
-        for before, start, stop in zip(lines, lines[1:], lines[2:], strict=False)
-        if 2 * (stop - start) < meter.length == start - before
-        and not path.place[ticks == start].any()
-    } - set(ticks[path.cut].tolist())
     bars = []
-    for start, stop in pairwise(line for line in lines if line not in lone):
+    for start, stop in pairwise(_bar_lines(path, ticks, lanes)):
         first, after = ticks.searchsorted([start, stop])
-        within = slice(min(first, after - 1), after)
-        tick_s = planned.quarter_s[kept[within]].mean() / QUARTER / float(signature.size)
-        doubts = path.belief[within], planned.support[kept[within]], path.slips[within]
-        bars.append(BarReading(start, meter.resized(stop - start), tick_s, _confidence(*doubts)))
+        within, lane = slice(min(first, after - 1), after), lanes[path.lane[after - 1]]
+        sure = path.belief[within].mean() * np.sqrt(fit[within].mean() * share[within].mean())
+        confidence = float(sure * (1 - 0.5 * path.slips[within].any()))
+        meter = lane.signature.printed.resized(stop - start)
+        bars.append(BarReading(start, meter, float(tick_s[within].mean()), confidence, lane.swung))
     return bars
 
 
-def _confidence(belief: Floats, support: Floats, slips: Bools) -> float:
-    return float(belief.mean() * np.sqrt(support.mean()) * (1 - 0.5 * slips.any()))
+def _bar_lines(path: Path, ticks: Ints, lanes: list[Lane]) -> list[int]:
+    lengths = np.array([lane.signature.printed.length for lane in lanes])[path.lane]
+    # Of two lanes that meet on a first beat, the later has the bar.
+    bar_length = dict(zip((ticks - path.place).tolist(), lengths.tolist(), strict=True))
+    struck = sorted(bar_length)
+    ends = [*struck[1:], struck[-1] + bar_length[struck[-1]]]
+    needed = {*ticks[path.cut].tolist(), *ticks[path.place == 0].tolist()}
+    lines: list[int] = []
+    for start, stop in zip(struck, ends, strict=True):
+        length = bar_length[start]
+        for line in range(start, stop, length):
+            # One beat too many makes a long bar, not a bar of its own.
+            stray = 2 * (stop - line) < length and line not in needed
+            if not (stray and lines and line - lines[-1] == length):
+                lines.append(line)
+    return [*lines, ends[-1]]
 
 
-def _at_measured_pace(bars: list[BarReading], time_s: Floats, ticks: Ints) -> list[BarReading]:
+def at_measured_pace(bars: list[BarReading], time_s: Floats, ticks: Ints) -> list[BarReading]:
     """Give each bar the tempo at which it was played, where its strokes tell."""
     known, first = np.unique(ticks, return_index=True)
     lines = np.array([*(bar.start for bar in bars), bars[-1].start + bars[-1].meter.length])
     lines = lines.clip(known[0], known[-1])
     spans_s = np.diff(np.interp(lines, known, time_s[first]))
     return [
-        replace(bar, tick_s=span_s / span) if span else bar
+        replace(bar, tick_s=span_s / span) if span and span_s > 0 else bar
         for bar, span, span_s in zip(bars, np.diff(lines).tolist(), spans_s.tolist(), strict=True)
     ]

@@ -1,145 +1,193 @@
-"""Make the model's answers into whole, legal bars: the likeliest path through their places.
+"""Make the model's answers into whole, legal bars: a Viterbi search through lanes and places.
 
-The model says where in the bar each stroke falls, and how far it is from the one before. The steps
-keep the path steady where the places are in doubt, and the places heal it after a wrong step.
+In each lane the model says where in the bar a stroke falls, and how far it is from the one before.
+The steps keep the path steady where the places are in doubt, and the places heal it after a wrong
+step. A path may change lanes at a bar line, so meter, tempo and downbeat are all settled at once.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from hands2midi.arrays import Bools, Floats, Ints
-from hands2midi.music_model.network import Answers
-from hands2midi.rhythm.clock import Clock
-from hands2midi.rhythm.signatures import Signature
-from hands2midi.rhythm.vocabulary import OTHER_STEP, OUT_OF_TIME, STEPS, index_in
+from hands2midi.rhythm.demands import Demands
+from hands2midi.rhythm.lanes import Lane
+from hands2midi.rhythm.prices import Prices
+from hands2midi.rhythm.vocabulary import JUMP, OTHER_STEP, OUT_OF_TIME, STEPS, index_in
 
-# Only each stroke's likeliest places are tried.
-_TRIED, _BLOCK = 20, 256
-# Neighbours' answers on the beat repeat one opinion, so each counts for less than a step.
-_PLACE_WEIGHT, _BEAT_WEIGHT = 0.6, 0.15
-_LEAST_PLACE, _LEAST_BEAT, _LEAST_STEP = 1e-4, 0.01, 1e-4
-# In nats: the price of ending a bar early, and that of a step which shows the path has slipped.
-_SHORT_BAR, _SLIP, _NEVER = 12.0, 6.0, 1e4
+# Only each stroke's likeliest places are tried, and the first place of the bar.
+_TRIED = 16
+# The moves of so many strokes are priced at once.
+_BLOCK = 128
+# The model is never believed to be surer than this allows.
+_LEAST_PLACE = 1e-4
+_LEAST_BEAT = 0.01
+_LEAST_STEP = 1e-4
+_LEAST_VOTE = 1e-3
+# The chance of "any other step" is shared among about so many.
+_OTHER_STEPS = 20
+# Short gaps are uneven by about this much, whatever the tempo.
+_SLACK_S = 0.06
+# The usual error of a gap, as a logarithm.
+_RUBATO = 0.3
+# A step this many nats worse than the likeliest shows that the count has slipped.
+_SLIP = 4.0
+# Two lanes have the same beat if its lengths differ by less than this, as a logarithm.
+_SAME_BEAT = 0.2
+_NEVER = 1e4
 _STEP_OF = index_in(STEPS, np.arange(STEPS[-1] + 2), OTHER_STEP)
 
 
 @dataclass(frozen=True, slots=True)
 class Path:
-    """For each stroke: its place in the bar, the ticks since the last, and the model's belief.
+    """For each stroke: its lane, its place in the bar, and the ticks since the last.
 
     A step that is `cut` ends its bar at the next beat. `slips` are those and the unlikely steps.
+    `belief` is the model's chance of each place, and `merit` that of the whole path, in nats.
     """
 
+    lane: Ints
     place: Ints
     step: Ints
     cut: Bools
     slips: Bools
     belief: Floats
+    merit: float
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Demands:
-    """Strokes whose place is `fixed`, strokes `on_beats`, and whether all bars must be `whole`."""
+class _Choices:
+    """The places that are tried in one lane, and the merit of each and of the moves between them.
 
-    fixed: dict[int, int] = field(default_factory=dict)
-    on_beats: tuple[int, ...] = ()
-    whole: bool = False
-    shortest: int | None = None
-
-
-class Lattice:
-    """The strokes of one section that are in time."""
+    Merits are counted from the model's likeliest answer, so that a lane does not lose for having
+    more places to choose from.
+    """
 
     def __init__(
-        self,
-        answers: Answers,
-        clock: Clock,
-        signature: Signature,
-        demands: Demands,
+        self, lane: Lane, kept: Ints, time_s: Floats, demands: Demands, prices: Prices
     ) -> None:
-        self._signature, self._demands = signature, demands
-        self._length, self._beat = signature.printed.length, signature.beat
-        self._clock = clock
-        self._steps = np.exp(answers["step"][:, :OUT_OF_TIME])
-        self._steps /= self._steps.sum(axis=1, keepdims=True) + 1e-9
-        self._steps[:, OTHER_STEP] /= 20
-        self._steps = np.log(self._steps + _LEAST_STEP)
-        within, in_beat = signature.places(answers, demands.shortest)
-        beats = signature.beat_chances(answers)
-        self._places = (self._beat * np.arange(signature.beats)[:, None] + within).ravel()
-        self._belief = np.exp(beats[:, :, None] + in_beat[:, None]).reshape(len(beats), -1)
-        merit = _BEAT_WEIGHT * np.log(np.exp(beats) + _LEAST_BEAT)[:, :, None]
-        merit = merit + _PLACE_WEIGHT * np.log(np.exp(in_beat) + _LEAST_PLACE)[:, None]
-        self._merit = merit.reshape(len(beats), -1)
+        answers = {name: rows[kept] for name, rows in lane.answers.items()}
+        self._signature, self._prices = lane.signature, prices
+        self._length = lane.signature.printed.length
+        self._gap_s = np.diff(time_s, prepend=time_s[0]).astype(np.float32)
+        self._tick_s = lane.tick_s[kept].astype(np.float32)
 
-    def best(self) -> Path:
-        """A fixed place that the model would only humour moves the strokes that follow it too."""
-        fixed = sorted(self._demands.fixed.items())
-        self._clock = self._clock.set_by(self._path(self._merit, dict(fixed)).step)
-        obedient = self._path(self._merit, dict(fixed))
-        if not fixed:
-            return obedient
-        free, merit, moved = self._path(self._merit, {}), self._merit.copy(), False
-        count = len(merit)
-        for (stroke, place), stop in zip(fixed, [*(s for s, _ in fixed[1:]), count], strict=True):
-            # Where the model's own count slips, it may well have found its way back.
-            stop = min([stop, *(stroke + 2 + np.flatnonzero(free.slips[stroke + 2 :])[:1])])
-            if free.place[stroke] == place or not obedient.slips[stroke + 1 : stop].any():
-                continue
-            opening = stroke == fixed[0][0] and free.step[: stroke + 1].sum() < 2 * self._length
-            rows = slice(0 if opening else stroke, stop)
-            meant = (self._places + free.place[stroke] - place) % self._length
-            column = index_in(self._places, meant, -1)
-            merit[rows] = np.where(column < 0, merit.min(), self._merit[rows][:, column])
-            self._belief[rows] = np.where(column < 0, 0, self._belief[rows][:, column])
-            moved = True
-        return self._path(merit, dict(fixed)) if moved else obedient
+        steps = np.exp(answers["step"])
+        steps[:, OUT_OF_TIME] = 0
+        steps /= steps.sum(axis=1, keepdims=True) + 1e-9
+        steps[:, OTHER_STEP] /= _OTHER_STEPS
+        self._steps = _from_best(np.log(steps + _LEAST_STEP))
+        self._cut = self._steps[:, JUMP] / 2 - (_NEVER if demands.whole_bars else prices.short_bar)
 
-    def _path(self, merit: Floats, fixed: dict[int, int]) -> Path:
-        count, merit = len(merit), merit.copy()
-        merit[list(self._demands.on_beats)] -= _NEVER / 10 * (self._places % self._beat != 0)
-        cut_price = np.full(count, _NEVER if self._demands.whole else _SHORT_BAR, np.float32)
-        for stroke, place in fixed.items():
-            merit[stroke] = -_NEVER * (
-                np.arange(merit.shape[1]) != np.abs(self._places - place).argmin()
-            )
-            cut_price[stroke] = 1
-        tried = np.argsort(-merit, axis=1)[:, :_TRIED]
-        places, merit = self._places[tried].astype(np.int32), np.take_along_axis(merit, tried, 1)
-        came_from, best = np.zeros(tried.shape, int), merit[0].astype(float)
-        for start in range(1, count, _BLOCK):
-            rows = np.arange(start, min(start + _BLOCK, count))
-            moves = self._moves(rows, places[rows - 1, :, None], places[rows, None], cut_price)[1]
-            for row, move in zip(rows.tolist(), moves.max(axis=0), strict=True):
-                options = best[:, None] + move
-                came_from[row] = options.argmax(axis=0)
-                best = options.max(axis=0) + merit[row]
-        chosen = np.full(count, best.argmax())
-        for row in range(count - 1, 0, -1):
-            chosen[row - 1] = came_from[row, chosen[row]]
-        return self._described(tried[np.arange(count), chosen], cut_price)
+        within, in_beat = lane.signature.places(answers, demands.shortest)
+        beats = lane.signature.beat_chances(answers)
+        places = (lane.signature.beat * np.arange(lane.signature.beats)[:, None] + within).ravel()
+        belief = np.exp(beats[:, :, None] + in_beat[:, None]).reshape(len(kept), -1)
+        merit = prices.beat * np.log(np.exp(beats) + _LEAST_BEAT)[:, :, None]
+        merit = merit + prices.place * np.log(np.exp(in_beat) + _LEAST_PLACE)[:, None]
+        merit = _from_best(merit.reshape(len(kept), -1))
+        if demands.shift:
+            meant = index_in(places, (places + demands.shift) % self._length, -1)
+            shifted = np.where(meant < 0, -_NEVER, merit[:, meant] - prices.shifted)
+            merit = np.maximum(merit, shifted)
+        merit += support(lane, prices)[kept, None]
+        merit[np.isin(kept, demands.on_beats)] -= _NEVER / 10 * (places % lane.signature.beat > 0)
+        for stroke, place in demands.fixed.items():
+            row = kept.searchsorted(stroke)
+            merit[row] = -_NEVER * (places != places[np.abs(places - place).argmin()])
+            self._cut[row] = -1
+        ranked = np.argsort(-merit, axis=1)[:, np.arange(_TRIED - 1) % len(places)]
+        tried = np.column_stack([np.zeros(len(kept), int), ranked])
+        self.places = places[tried].astype(np.int32)
+        self.merit, self.belief = (np.take_along_axis(a, tried, 1) for a in (merit, belief))
 
-    def _described(self, state: Ints, cut_price: Floats) -> Path:
-        rows, place = np.arange(len(state)), self._places[state]
-        old, new = (places[:, None, None] for places in (np.roll(place, 1), place))
-        steps, moves = (table[:, :, 0, 0] for table in self._moves(rows, old, new, cut_price))
-        way, later = moves.argmax(axis=0), rows > 0
-        cut = later & (way == len(moves) - 1)
-        slips = cut | (later & (moves.max(axis=0) < -_SLIP))
-        return Path(place, steps[way, rows] * later, cut, slips, self._belief[rows, state])
-
-    def _moves(self, rows: Ints, old: Ints, new: Ints, cut_price: Floats) -> tuple[Ints, Floats]:
+    def moves(self, rows: Ints, old: Ints, new: Ints) -> tuple[Ints, Floats]:
         """The ticks and the merit of three ways from place to place: the shortest, the one past
-        whole bars that suits the clock, and the one that ends the bar at the next beat."""
-        due = (self._clock.gap_s / self._clock.tick_s)[rows, None, None].astype(np.float32)
+        whole bars that suits the tempo, and the one that ends the bar at the next beat.
+
+        `old` and `new` are shaped (row, any, any), and the answers (way, row, any, any).
+        """
+        gap_s, tick_s = self._gap_s[rows, None, None], self._tick_s[rows, None, None]
         direct = (new - old) % self._length
-        bars = np.round((due - direct) / self._length).clip(1).astype(np.int32)
-        steps = np.stack(
-            [direct, direct + bars * self._length, self._beat - old % self._beat + new]
-        )
+        bars = np.rint((gap_s / tick_s - direct) / self._length).clip(1, 1e4).astype(np.int32)
+        beat = max(self._signature.beat, self._signature.printed.beat)
+        steps = np.stack([direct, direct + bars * self._length, beat - old % beat + new])
         size = self._signature.size
         named = _STEP_OF[np.minimum(steps * size.denominator // size.numerator, len(_STEP_OF) - 1)]
-        merit = self._steps[rows[:, None, None], named] - self._clock.price(rows, steps, self._beat)
-        merit[-1] -= cut_price[rows, None, None]
-        return steps, merit
+        merit = self._steps[rows[:, None, None], named]
+        merit[2] = np.maximum(merit[2], self._steps[rows, JUMP, None, None])
+        merit[2] += self._cut[rows, None, None]
+        hurry = np.log((steps.astype(np.float32) * tick_s + _SLACK_S) / (gap_s + _SLACK_S))
+        hurry /= _RUBATO
+        waiting = self._prices.waiting * np.log1p(hurry * hurry)
+        return steps, merit - np.where(hurry > 0, self._prices.hurrying * hurry * hurry, waiting)
+
+
+def support(lane: Lane, prices: Prices) -> Floats:
+    """What speaks for a lane at each stroke, wherever in the bar that falls."""
+    printed = lane.signature.printed
+    heard = prices.vote * np.log(lane.share + _LEAST_VOTE)
+    heard += prices.fit * np.log(lane.fit + _LEAST_VOTE)
+    taste = prices.long_bars * np.log2(lane.tick_s * printed.length).clip(-1, 2.5)
+    taste -= prices.compound * lane.signature.compound + prices.odd_meter * (
+        printed.count in (5, 7)
+    )
+    return np.asarray(heard + taste, np.float32)
+
+
+def best_path(
+    lanes: list[Lane], kept: Ints, time_s: Floats, demands: Demands, prices: Prices
+) -> Path:
+    """Through the strokes that are `kept`, which must include all that have a fixed place."""
+    choices = [_Choices(lane, kept, time_s[kept], demands, prices) for lane in lanes]
+    lane, column, merit = _searched(choices, _changes(lanes, prices))
+    rows = np.arange(len(kept))
+    place = np.stack([each.places for each in choices])[lane, rows, column]
+    belief = np.stack([each.belief for each in choices])[lane, rows, column]
+    step, way, worth = np.zeros(len(kept), int), np.zeros(len(kept), int), np.zeros(len(kept))
+    for number, each in enumerate(choices):
+        # A step is counted in the lane that it leaves.
+        own = 1 + np.flatnonzero(lane[:-1] == number)
+        found = each.moves(own, place[own - 1, None, None], place[own, None, None])
+        steps, merits = (table[:, :, 0, 0] for table in found)
+        way[own], worth[own] = merits.argmax(axis=0), merits.max(axis=0)
+        step[own] = steps[way[own], np.arange(len(own))]
+    return Path(lane, place, step, way == 2, (way == 2) | (worth < -_SLIP), belief, merit)
+
+
+def _changes(lanes: list[Lane], prices: Prices) -> Floats:
+    """The price of going from each lane to each other."""
+    beat_s = np.log([lane.tick_s * lane.signature.beat for lane in lanes])
+    same_beat = np.abs(np.median(beat_s[:, None] - beat_s, axis=2)) < _SAME_BEAT
+    beats = np.array([lane.signature.beats for lane in lanes])
+    # To join or halve the bars is no change of meter, but another opinion of the same one.
+    regrouped = (beats[:, None] % beats == 0) | (beats % beats[:, None] == 0)
+    price = np.where(same_beat & ~regrouped, prices.new_meter, prices.new_tempo)
+    return np.asarray(price * (1 - np.eye(len(lanes))))
+
+
+def _searched(choices: list[_Choices], changes: Floats) -> tuple[Ints, Ints, float]:
+    """Each stroke's lane and column on the best path, and its merit."""
+    merit = np.stack([each.merit for each in choices], axis=1)
+    count, lanes, _ = merit.shape
+    first_state = _TRIED * np.arange(lanes)[:, None]
+    came_from, best = np.zeros(merit.shape, np.int16), merit[0].astype(float)
+    for start in range(1, count, _BLOCK):
+        rows = np.arange(start, min(start + _BLOCK, count))
+        ways = [c.moves(rows, c.places[rows - 1, :, None], c.places[rows, None]) for c in choices]
+        moves = np.stack([merits.max(axis=0) for _, merits in ways], axis=1)
+        for row, move in zip(rows.tolist(), moves, strict=True):
+            options = best[:, :, None] + move
+            came_from[row], best = options.argmax(axis=1) + first_state, options.max(axis=1)
+            # Column 0 is the first place of a bar, where any lane may take over from any other.
+            entries = best[:, :1] - changes
+            came_from[row, :, 0] = came_from[row, entries.argmax(axis=0), 0]
+            best[:, 0] = entries.max(axis=0)
+            best += merit[row]
+    state = np.full(count, best.argmax())
+    for row in range(count - 1, 0, -1):
+        state[row - 1] = came_from[row].flat[state[row]]
+    return state // _TRIED, state % _TRIED, float(best.max())
+
+
+def _from_best(merit: Floats) -> Floats:
+    return np.asarray(merit - merit.max(axis=1, keepdims=True))

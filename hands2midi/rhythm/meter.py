@@ -8,7 +8,10 @@ from hands2midi.errors import InputError
 
 # Every value down to a 128th is a whole number of ticks, in tuplets of 3, 5 and 7 too.
 QUARTER = 32 * 3 * 5 * 7
-WHOLE, HALF, EIGHTH, SIXTEENTH = 4 * QUARTER, 2 * QUARTER, QUARTER // 2, QUARTER // 4
+WHOLE = 4 * QUARTER
+HALF = 2 * QUARTER
+EIGHTH = QUARTER // 2
+SIXTEENTH = QUARTER // 4
 FINEST = WHOLE // 128
 # The finest step of an onset: a triplet 64th.
 FINEST_STEP = QUARTER // 24

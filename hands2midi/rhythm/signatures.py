@@ -7,22 +7,25 @@ from typing import Self
 import numpy as np
 
 from hands2midi.arrays import Floats, Ints
-from hands2midi.media.layers import log_shares
+from hands2midi.media.layers import log_softmax
 from hands2midi.music_model.network import Answers
 from hands2midi.rhythm.meter import EIGHTH, FINEST_STEP, QUARTER, Meter
 from hands2midi.rhythm.vocabulary import (
     COMPOUND_PLACES,
-    CUT_TIME,
-    FIRST_BEATS,
     METERS,
     SIMPLE_PLACES,
     SIZES,
     UNKNOWN,
+    Stress,
     plain,
 )
 
-# The signatures that are written unasked.
-_USUAL = "2/4 3/4 4/4 5/4 7/4 6/8 9/8 12/8 2/2 3/2 3/8 5/8 7/8 6/4 9/4 6/16 9/16 12/16 24/16"
+# The signatures that are written unasked, each with the nats that today's readers hold against it.
+_USUAL = dict.fromkeys(("3/4", "4/4", "5/4", "7/4", "6/8", "9/8", "12/8", "5/8", "7/8"), 0.0)
+_USUAL |= {"2/4": 0.3, "3/8": 0.5, "2/2": 1.0, "6/4": 1.0, "9/4": 1.0, "3/2": 1.0}
+_USUAL |= {"6/16": 1.5, "9/16": 1.5, "12/16": 1.5}
+# Slower beats than this make a page black with beams.
+_SLOWEST_BEAT_S = 1.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,19 +43,25 @@ class Signature:
         return cls(printed, UNKNOWN, Fraction(8 if printed.compound else 4, printed.unit))
 
     @classmethod
-    def likeliest(cls, meter: int, sizes: Floats) -> Self:
+    def likeliest(cls, meter: int, sizes: Floats, quarter_s: float) -> Self:
         """How to print one of the model's meters, by the log-probability of each size."""
-        known = {printed: plain(printed) for printed in map(Meter.parse, _USUAL.split())}
-        chances = {
-            printed: sizes[found[1]] - (found[1] == CUT_TIME)
-            for printed, found in known.items()
-            if found and found[0] == meter
-        }
-        return cls.of(max(chances, key=chances.__getitem__))
+        merits = {}
+        for text, price in _USUAL.items():
+            if (found := plain(printed := Meter.parse(text))) and found[0] == meter:
+                value_s = quarter_s / float(SIZES[found[1]]) * min(printed.beat / QUARTER, 1)
+                merits[printed] = sizes[found[1]] - price - 10 * (value_s > _SLOWEST_BEAT_S)
+        return cls.of(max(merits, key=merits.__getitem__))
 
     @property
     def compound(self) -> bool:
         return self.printed.compound if self.plain == UNKNOWN else METERS[self.plain].compound
+
+    @property
+    def counted_as(self) -> int:
+        """The model's meter, or else one with the same beat."""
+        if self.plain != UNKNOWN:
+            return self.plain
+        return METERS.index(Meter(6, 8) if self.compound else Meter(4, 4))
 
     @property
     def beat(self) -> int:
@@ -71,20 +80,14 @@ class Signature:
         # Half of a dotted beat lies a sixteenth from its eighths.
         step = np.where(step % 9 == 0, step // 3, step)
         usable = (ticks % 1 == 0) & ((step >= max(shortest or 0, FINEST_STEP)) | (ticks == 0))
-        return ticks[usable].astype(int), log_shares(answers[name][:, usable])
+        return ticks[usable].astype(int), log_softmax(answers[name][:, usable])
 
     def beat_chances(self, answers: Answers) -> Floats:
         """Each stroke's log-probability of lying in each beat of the bar."""
         if self.plain != UNKNOWN:
-            return _beats_of(self.plain, answers)
+            return log_softmax(answers["beat"][:, : self.beats])
         # The model cannot count this meter, but it knows a first beat when it hears one.
-        meters = np.exp(answers["meter_and_tempo"]).reshape(len(answers["beat"]), len(METERS), -1)
-        firsts = np.exp([_beats_of(meter, answers)[:, 0] for meter in range(len(METERS))]).T
-        first = (meters.sum(axis=2) * firsts).sum(axis=1).clip(0.05, 0.9)
+        first = np.exp(answers["stress"][:, Stress.DOWNBEAT]).clip(0.05, 0.9)
         chances = np.repeat((1 - first[:, None]) / 3, self.beats, axis=1)
         chances[:, 0] = first
-        return log_shares(np.log(chances))
-
-
-def _beats_of(meter: int, answers: Answers) -> Floats:
-    return log_shares(answers["beat"][:, FIRST_BEATS[meter] : FIRST_BEATS[meter + 1]])
+        return log_softmax(np.log(chances))

@@ -26,11 +26,20 @@ class BarReading:
 
 
 @dataclass(frozen=True, slots=True)
+class Rival:
+    """One way to read a piece: its meter, and how long a bar lasts."""
+
+    meter: Meter
+    bar_s: float
+
+
+@dataclass(frozen=True, slots=True)
 class Timing:
     """Each note's written onset, and the bars. The first bar starts early if it is a pickup.
 
     `release` is where each key came up, in unrounded ticks. `exact` timing comes from a notation
-    program or a drawing: its lengths are meant. A drawing alone has no `opinions`.
+    program or a drawing: its lengths are meant. A drawing alone has no `opinions`. `rivals` are
+    the readings that the longest piece was chosen from, the likeliest first.
     """
 
     onset: Ints
@@ -39,6 +48,7 @@ class Timing:
     source: str
     exact: bool = False
     opinions: Opinions | None = None
+    rivals: tuple[Rival, ...] = ()
     # The start of every bar, and the end of the last.
     bar_lines: Ints = field(init=False)
 
@@ -47,22 +57,24 @@ class Timing:
         object.__setattr__(self, "bar_lines", np.array([*(bar.start for bar in self.bars), end]))
 
     @classmethod
-    def joined(cls, pieces: list[Self]) -> Self:
-        """Lay pieces end to end."""
+    def joined(cls, parts: list[Self], *, as_pieces: bool = True) -> Self:
+        """Lay parts end to end: each a piece of its own, or all as one."""
         shifts, bars = [], list[BarReading]()
-        for number, piece in enumerate(pieces):
-            shift = bars[-1].start + bars[-1].meter.length - piece.bars[0].start if bars else 0
+        for number, part in enumerate(parts):
+            shift = bars[-1].start + bars[-1].meter.length - part.bars[0].start if bars else 0
             shifts.append(shift)
-            bars += [replace(bar, start=bar.start + shift, piece=number) for bar in piece.bars]
-        moved = list(zip(pieces, shifts, strict=True))
-        sources = {piece.source for piece in pieces}
+            piece = number if as_pieces else 0
+            bars += [replace(bar, start=bar.start + shift, piece=piece) for bar in part.bars]
+        moved = list(zip(parts, shifts, strict=True))
+        sources = {part.source for part in parts}
         return cls(
-            np.concatenate([piece.onset + shift for piece, shift in moved]),
-            np.concatenate([piece.release + shift for piece, shift in moved]),
+            np.concatenate([part.onset + shift for part, shift in moved]),
+            np.concatenate([part.release + shift for part, shift in moved]),
             bars,
             sources.pop() if len(sources) == 1 else "playing",
-            all(piece.exact for piece in pieces),
-            np.concatenate([piece.opinions for piece in pieces if piece.opinions is not None]),
+            all(part.exact for part in parts),
+            np.concatenate([part.opinions for part in parts if part.opinions is not None]),
+            max(parts, key=lambda part: len(part.onset)).rivals,
         )
 
     def __getitem__(self, rows: Ints | slice) -> Self:
@@ -96,7 +108,7 @@ class Timing:
         """That of each note's bar."""
         return np.array([bar.confidence for bar in self.bars])[self.bar_of(self.onset)]
 
-    def bar_of(self, ticks: Ints) -> Ints:
+    def bar_of(self, ticks: Ints | int) -> Ints:
         found = np.searchsorted(self.bar_lines, ticks, side="right") - 1
         return np.asarray(found.clip(0, len(self.bars) - 1))
 

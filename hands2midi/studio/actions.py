@@ -19,7 +19,7 @@ from hands2midi.rendering.overlay import write_overlay
 from hands2midi.sources import Source
 from hands2midi.studio.capture import Capture
 from hands2midi.studio.drawing import checked, layer_files
-from hands2midi.studio.reading import Reader, page_columns
+from hands2midi.studio.reading import page_columns
 from hands2midi.studio.take import Take, columns
 from hands2midi.studio.uploads import Uploads
 from hands2midi.studio.wording import for_the_page
@@ -27,6 +27,8 @@ from hands2midi.vision.keyboard.rig import write_rig
 from hands2midi.workflows.film.filming import write_film
 from hands2midi.workflows.film.options import FilmStyle
 from hands2midi.workflows.film.take import SplitTake
+from hands2midi.workflows.score.drafting import piano_score
+from hands2midi.workflows.score.reader import Reader
 from hands2midi.workflows.sketch import SKETCH_SUFFIXES
 from hands2midi.workflows.tab.files import TAB_SUFFIXES
 
@@ -112,7 +114,7 @@ class Actions:
     def _read(self, asked: dict[str, Any], progress: Progress) -> dict[str, Any]:
         """The piano score's notes and bars, without a drawing."""
         source = self._part(asked)
-        page = self._reader.page(self.take, source, self._notation(asked))
+        page = piano_score(source, self._notation(asked), reader=self._reader)
         return {"notes": page_columns(page, source)}
 
     def _engrave(self, asked: dict[str, Any], progress: Progress) -> dict[str, Any]:
@@ -126,7 +128,7 @@ class Actions:
                 "svg": svg,
                 "notes": columns(result.notes[result.notes.string > 0]),
             }
-        take, notation = self.take, self._notation(asked)
+        notation = self._notation(asked)
         source, rolled, warnings = self._part(asked), set[int](), list[str]()
         if asked["show"] == "fingered":
             found = hands2midi.finger(source, profile=_profile(asked))
@@ -134,7 +136,7 @@ class Actions:
             rolled = {
                 row for hard in found.difficulties if hard.remedy == "roll" for row in hard.rows
             }
-        page = self._reader.page(take, source, notation, rolled)
+        page = piano_score(source, notation, rolled=rolled, reader=self._reader)
         remarks = [*source.remarks, *page.remarks]
         if len(source.notes) > _QUICK_NOTES:
             remarks.append("The take is long. Give From and To, and each edit will show sooner.")

@@ -1,39 +1,16 @@
-"""The open take as a piano score, and what the page needs to know of it to mend it."""
+"""What the page needs to know of a score to mend it."""
 
-from collections.abc import Hashable, Set
 from typing import Any
 
 import numpy as np
 
-from hands2midi.notation.edits import parse_edit, with_edits
 from hands2midi.notation.keys import named
-from hands2midi.notation.options import Notation, hints_of
 from hands2midi.rhythm.meter import WHOLE
-from hands2midi.rhythm.timing import DOUBTFUL_BELOW, Timing
+from hands2midi.rhythm.timing import DOUBTFUL_BELOW
 from hands2midi.sources import Source
-from hands2midi.studio.take import Take, columns
-from hands2midi.workflows.score.drafting import Page, piano_score, read_rhythm
+from hands2midi.studio.take import columns
+from hands2midi.workflows.score.drafting import Page
 from hands2midi.workflows.score.places import Places
-
-
-class Reader:
-    """Keeps the last reading of the rhythm: most edits and settings leave it as it is."""
-
-    def __init__(self) -> None:
-        self._timings: dict[Hashable, Timing] = {}
-
-    def page(
-        self, take: Take, source: Source, notation: Notation, rolled: Set[int] = frozenset()
-    ) -> Page:
-        edits = [parse_edit(entry) for entry in take.edits]
-        hints = with_edits(hints_of(notation), edits)
-        whole = source.whole or source
-        asked = take, whole.rows.tobytes(), whole.notes.hand.tobytes(), hints
-        if asked not in self._timings:
-            self._timings = {asked: read_rhythm(source, notation, edits)}
-        return piano_score(
-            source, notation, rolled=rolled, edits=edits, timing=self._timings[asked]
-        )
 
 
 def page_columns(page: Page, source: Source) -> dict[str, list[Any]]:

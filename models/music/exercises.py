@@ -1,13 +1,14 @@
 """Scales and broken chords, which everyone plays and no edition in the corpus prints."""
 
 import numpy as np
+from corpus.piece import Piece, blank, in_order
 from numpy.random import Generator
 
 from hands2midi.rhythm.meter import EIGHTH, QUARTER, SIXTEENTH, Meter
 from hands2midi.rhythm.vocabulary import METERS, SIZES
-from hands2midi.simulation.player.piece import Piece, blank, in_order
 
-_MAJOR, _MINOR = [0, 2, 4, 5, 7, 9, 11], [0, 2, 3, 5, 7, 8, 11]
+_MAJOR = [0, 2, 4, 5, 7, 9, 11]
+_MINOR = [0, 2, 3, 5, 7, 8, 11]
 _FIGURES = (_MAJOR, _MAJOR, _MAJOR, _MINOR, [0, 4, 7], [0, 3, 7], [0, 2, 4, 7, 9], range(12))
 
 

@@ -1,6 +1,7 @@
 """Excerpts for the hands model: real playing, and scores that the simulated pianist plays."""
 
 import numpy as np
+from corpus.loading import Corpus
 from numpy.random import Generator
 
 from hands2midi.arrays import Floats, Ints
@@ -8,21 +9,22 @@ from hands2midi.music_model.note_features import describe_notes
 from hands2midi.music_model.note_pairs import pair_kinds
 from hands2midi.music_model.strokes import playing_order
 from hands2midi.notes import LEFT, RIGHT, Notes
-from music.corpus import Corpus
 from music.repertoire import Repertoire
 
 EXCERPT = 128
 # A staff is not always a hand, so the few real performances get half of the excerpts.
 _REAL = 0.5
 _SHARES = {"classical": 0.58, "editions": 0.27, "lieder": 0.07, "exercises": 0.08}
-_HINTED, _ALONE, _RINGING = 0.2, 0.05, 0.2
+_HINTED = 0.2
+_ALONE = 0.05
+_RINGING = 0.2
 _SHUFFLED = 200
 
 
 class HandExamples:
     def __init__(self, corpus: Corpus, rng: Generator) -> None:
         self._rng, self._repertoire = rng, Repertoire(corpus, _SHARES, rng)
-        self._takes = [take for take in corpus.performances if len(take) > 2 * EXCERPT]
+        self._takes = [take for take in corpus.performances() if len(take) > 2 * EXCERPT]
         shares = np.sqrt([len(take) for take in self._takes])
         self._shares, self._simulated = shares / shares.sum(), list[Notes]()
 

@@ -1,14 +1,18 @@
 """The hands model in PyTorch. hands2midi/attribution/from_music.py runs it in NumPy."""
 
+from functools import partial
+
 import torch
 from torch import Tensor, nn
 
 from hands2midi.attribution.from_music import LAYERS
 from hands2midi.music_model.neighbours import NEIGHBOURS, STEPS
 from hands2midi.music_model.note_pairs import KINDS
-from music.network import Recurrence
+from music.layers import Recurrence, thinned
 
-_WIDTH, _MESSAGE, _DROPOUT = 128, 16, 0.1
+_WIDTH = 128
+_MESSAGE = 16
+_DROPOUT = 0.1
 
 
 class Exchange(nn.Module):
@@ -44,16 +48,12 @@ class HandsNetwork(nn.Module):
 
     def forward(self, rows: Tensor, kinds: Tensor) -> Tensor:
         """The log-odds of the right hand, shaped (excerpt, note)."""
+        thin = partial(thinned, share=_DROPOUT, training=self.training)
         by_interval, by_touch = kinds.permute(3, 2, 1, 0)
         gains = nn.functional.embedding(by_interval, self.by_interval)
         gains = (gains * (1 + nn.functional.embedding(by_touch, self.by_touch))).unbind()
-        rows = self.context[0](self._thinned(self.embed(rows).relu()))
+        rows = self.context[0](thin(self.embed(rows).relu()))
         for exchange, context in zip(self.exchange, self.context[1:], strict=True):
-            rows = context(exchange(self._thinned(rows).transpose(0, 1), gains).transpose(0, 1))
+            rows = context(exchange(thin(rows).transpose(0, 1), gains).transpose(0, 1))
         log_odds: Tensor = self.decide(self.norm(rows))[..., 0]
         return log_odds
-
-    def _thinned(self, rows: Tensor) -> Tensor:
-        """Drop the same units all through an excerpt, so that neighbours cannot fill them in."""
-        kept = nn.functional.dropout(torch.ones_like(rows[:, :1]), _DROPOUT, self.training)
-        return rows * kept

@@ -1,14 +1,17 @@
-"""The Muon optimiser (Jordan and others, 2024), in single precision.
+"""The Muon optimiser (Jordan and others, 2024).
 
-It reaches Adam's loss in far fewer steps. PyTorch's own computes in bfloat16, which most
-processors only emulate.
+It reaches Adam's loss in far fewer steps. PyTorch's own always computes in bfloat16, which most
+processors only emulate; this one follows autocast.
 """
 
 import torch
 from torch import Tensor
 
-_MOMENTUM, _DECAY = 0.93, 0.04
-_POLYNOMIAL, _ROUNDS = (3.4445, -4.7750, 2.0315), 5
+_MOMENTUM = 0.93
+_DECAY = 0.04
+# The published Newton-Schulz iteration.
+_POLYNOMIAL = (3.4445, -4.7750, 2.0315)
+_ROUNDS = 5
 
 
 class OrthogonalMomentum:

@@ -7,10 +7,20 @@ that is measured outright, and one filter slides along the lags, so every tempo 
 import torch
 from torch import Tensor, nn
 
-from hands2midi.music_model.lags import KINDS, LAGS, SPAN, TEMPO_STRIDE, lags_of, lookouts
+from hands2midi.music_model.lags import (
+    BLOCK,
+    KINDS,
+    LAGS,
+    REACH,
+    SPAN,
+    TEMPO_STRIDE,
+    block_weights,
+    lags_of,
+)
 from hands2midi.rhythm.vocabulary import METERS, QUARTERS_S
 
-_KIND_WIDTH, _HIDDEN = 8, 64
+_KIND_WIDTH = 8
+_HIDDEN = 96
 
 
 class Periodicity(nn.Module):
@@ -28,21 +38,17 @@ class Periodicity(nn.Module):
     def forward(self, rows: Tensor, time_s: Tensor) -> tuple[Tensor, Tensor]:
         """Each stroke's logits of meter and tempo, and what the later layers are told of them."""
         takes, strokes = time_s.shape
-        lag = torch.tensor(lags_of(time_s.numpy()))[:, None]
-        weights, shares = map(torch.tensor, lookouts(strokes))
-        traits = self.traits(self.norm(rows))
-        traits = (
-            (traits - traits.mean(1, keepdim=True)).view(takes, strokes, KINDS, -1).transpose(1, 2)
+        lag = torch.from_numpy(lags_of(time_s.numpy()))[:, None]
+        weights, shares = map(torch.from_numpy, block_weights(strokes))
+        traits = self.traits(self.norm(rows)).float()
+        traits = (traits - traits.mean(1, keepdim=True)).view(takes, strokes, KINDS, -1)
+        traits = traits / (traits.square().mean((1, 3), keepdim=True) + 1e-4).sqrt()
+        traits = nn.functional.pad(traits.transpose(1, 2), (0, 0, 0, -strokes % BLOCK))
+        later = nn.functional.pad(traits, (0, 0, 0, REACH - BLOCK)).unfold(2, REACH, BLOCK)
+        alike = (traits.unflatten(2, (-1, BLOCK)) @ later).flatten(3).float()
+        sums, pairs = (
+            weights @ _by_lag(each, lag.expand_as(each)) for each in (alike, torch.ones(lag.shape))
         )
-        traits = traits / (traits.square().mean((2, 3), keepdim=True) + 1e-4).sqrt()
-        alike = traits @ traits.mT
-        sums = alike.new_zeros(takes, KINDS, strokes, LAGS + 1).scatter_add(
-            3, lag.expand_as(alike), alike
-        )
-        pairs = alike.new_zeros(takes, 1, strokes, LAGS + 1).scatter_add(
-            3, lag, torch.ones(lag.shape)
-        )
-        sums, pairs = (weights @ table[..., :LAGS] for table in (sums, pairs))
         # Pairs grow with the width of a lag; beyond that, their number shows the pulse.
         density = pairs / 2 ** (torch.arange(LAGS) / 10)
         density = (density / (density.mean(3, keepdim=True) + 1e-6)).sqrt()
@@ -55,3 +61,7 @@ class Periodicity(nn.Module):
         ).relu()
         logits = self.meter_out(hidden + self.mix(hidden).relu()).mT.flatten(2)
         return shares @ logits, shares @ self.back_out(4 * (logits / 2).softmax(2))
+
+
+def _by_lag(values: Tensor, lag: Tensor) -> Tensor:
+    return values.new_zeros(*values.shape[:3], LAGS + 1).scatter_add(3, lag, values)[..., :LAGS]

@@ -18,7 +18,8 @@ from hands2midi.rhythm.meter import QUARTER, Meter
 from hands2midi.rhythm.opinions import OPINION
 from hands2midi.rhythm.timing import BarReading, Timing
 from hands2midi.sources import Source
-from hands2midi.workflows.score.drafting import piano_score
+from hands2midi.workflows.score.drafting import notated
+from hands2midi.workflows.score.reader import Edited
 
 QUARTER_S = 0.6
 
@@ -42,7 +43,7 @@ def played(rows, *, held=0.95, velocity=64):
 
 
 def page_of(notes, timing, **options):
-    return piano_score(Source.of(notes), Notation(**options), timing=timing)
+    return notated(Source.of(notes), Notation(**options), Edited(timing, [], [], []))
 
 
 def looks(measure):

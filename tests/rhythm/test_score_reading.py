@@ -202,3 +202,15 @@ def test_no_note_is_lost_and_every_bar_adds_up(tmp_path_factory, rows, notation)
 def test_impossible_options_are_refused(said):
     with pytest.raises(InputError):
         Notation(**said)
+
+
+@pytest.mark.parametrize("count", [5, 7])
+def test_a_vamp_is_written_in_its_odd_meter(count, xml):
+    rng = np.random.default_rng(count)
+    tune = " ".join(f"{name}5:1" for name in rng.choice(list("CDEGA"), 12 * count))
+    vamp = "".join(f"{bass}:1 " + "E3+G3+C4 " * (count - 1) for bass in ["C2", "G1", "A1"] * 4)
+
+    hands2midi.score(perform(written(tune, vamp), bpm=150), outputs=xml)
+
+    assert found(xml, "//time/beats/text()") == [str(count)]
+    assert len(found(xml, "//measure")) == 12

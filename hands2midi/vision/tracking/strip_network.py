@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from hands2midi.arrays import Floats, Image
-from hands2midi.media.layers import Layers, log_shares
+from hands2midi.media.layers import Layers, log_softmax
 
 # The size and the step of each layer that looks at the picture, as rows by columns.
 PLANES = (((4, 4), (2, 2)), ((4, 4), (2, 2)), ((3, 3), (1, 1)), ((4, 3), (2, 1)), ((3, 3), (1, 1)))
@@ -41,4 +41,4 @@ def read_strip(strip: Image) -> Floats:
     rows = _convolved(rows, "gather", (len(rows), 1), (len(rows), 1))
     for number, spacing in enumerate(ACROSS):
         rows = rows + _convolved(rows, f"across.{number}", (1, 3), (1, 1), spacing)
-    return np.exp(log_shares(_STRIPS.linear(rows, "decide").reshape(-1, 2, 11)))
+    return np.exp(log_softmax(_STRIPS.linear(rows, "decide").reshape(-1, 2, 11)))

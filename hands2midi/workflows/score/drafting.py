@@ -15,7 +15,7 @@ from hands2midi.midi.parts import signatures, sustain_s
 from hands2midi.midi.performance import seconds
 from hands2midi.notation.assembly import PIANO, assemble
 from hands2midi.notation.draft import LOWEST_WRITTEN, Draft
-from hands2midi.notation.edits import Edit, parse_edit, read_entries, with_edits
+from hands2midi.notation.edits import Edit, parse_edit, read_entries
 from hands2midi.notation.excerpts import excerpt_of
 from hands2midi.notation.finger_marks import unforeseeable
 from hands2midi.notation.keys import Key, named
@@ -27,11 +27,11 @@ from hands2midi.notation.slips import false_start
 from hands2midi.notation.transposing import transposed_edits
 from hands2midi.notes import LEFT, RIGHT
 from hands2midi.results import counted, listed
-from hands2midi.rhythm.counting import count
 from hands2midi.rhythm.hints import MOST_SCALED, NEAR_S
 from hands2midi.rhythm.timing import Timing
 from hands2midi.sources import Source
 from hands2midi.workflows.score.cleaning import deletions, slip_remarks, unwanted
+from hands2midi.workflows.score.reader import Edited, Reader
 from hands2midi.workflows.score.summary import describe
 
 
@@ -50,16 +50,9 @@ def edits_of(notation: Notation) -> list[Edit]:
     return [parse_edit(entry) for entry in entries]
 
 
-def read_rhythm(source: Source, notation: Notation, edits: list[Edit]) -> Timing:
-    """That of the whole take, also for an excerpt."""
-    whole = source.whole or source
-    grid = (whole.performance, whole.rows) if whole.performance else None
-    return count(whole.notes, with_edits(hints_of(notation), edits), grid)
-
-
 def drafted(source: Source, notation: Notation) -> Draft:
     """Count and spell the notes, as they were played."""
-    return _mended(source, notation, read_rhythm(source, notation, []), []).draft
+    return _mended(source, notation, Reader().edited(source, notation, []).timing, []).draft
 
 
 def piano_score(
@@ -68,26 +61,40 @@ def piano_score(
     *,
     rolled: Set[int] = frozenset(),
     edits: list[Edit] | None = None,
-    timing: Timing | None = None,
+    reader: Reader | None = None,
 ) -> Page:
     """A staff for each hand, which every note must have. Chords of `rolled` rows are rolled.
 
-    A caller that has the `edits` at hand, or the `timing` that they lead to, may save the reading.
+    A caller that asks again and again may keep a `reader`, which then reads only what is new.
     """
     edits = edits_of(notation) if edits is None else edits
-    started = 0 if timing or source.whole or source.printed else false_start(source.notes)
-    if started and notation.clean:
-        return _from_the_fresh_start(source, notation, started, rolled, edits)
-    (whole, shown), edits = source.in_whole(), transposed_edits(edits, source.transposition)
-    timing = timing or read_rhythm(source, notation, edits)
+    reader = reader or Reader()
+    started = 0 if source.whole or source.printed else false_start(source.notes)
+    if not started:
+        return notated(source, notation, reader.edited(source, notation, edits), rolled)
+    if not notation.clean:
+        page = notated(source, notation, reader.edited(source, notation, edits), rolled)
+        remark = f"--clean would leave off a false start of {counted(started, 'note')}."
+        return replace(page, remarks=[*page.remarks, remark])
+    rest = source.only(np.arange(len(source.notes)) >= started)
+    rolled = {row - started for row in rolled}
+    page = notated(rest, notation, reader.edited(rest, notation, edits), rolled)
+    again_s = rest.notes.onset[0]
+    remark = f"Left off a false start of {counted(started, 'note')}, before {again_s:.1f} seconds."
+    made = replace(page.made, rows=page.made.rows + started)
+    return replace(page, made=made, remarks=[*page.remarks, remark])
+
+
+def notated(
+    source: Source, notation: Notation, read: Edited, rolled: Set[int] = frozenset()
+) -> Page:
+    """The page of a take that has been read."""
+    (whole, shown), timing = source.in_whole(), read.timing
+    edits = transposed_edits(read.edits, source.transposition)
     slips = unwanted(whole.notes, timing, edits)
-    made = _mended(
-        whole,
-        notation,
-        timing,
-        [*(deletions(whole.notes[slips]) if notation.clean else []), *edits],
-    )
-    warnings = list(_edit_warnings(made, edits, str(notation.edits or "The edits"), source.name))
+    cleaning = deletions(whole.notes[slips]) if notation.clean else []
+    made = _mended(whole, notation, timing, [*cleaning, *edits])
+    warnings = list(_edit_warnings(made, read, str(notation.edits or "The edits"), source.name))
     first_bar = None
     if source.whole:
         made, first_bar = excerpt_of(made, shown, hints_of(notation).pickup)
@@ -100,43 +107,27 @@ def piano_score(
     score = assemble(sketch, PIANO, rows, titled(notation, source.path, source.printed))
     if first_bar is not None:
         score = replace(score, numbers=tuple(range(first_bar, first_bar + len(score.bars))))
+    if notation.reading > max(len(read.timing.rivals), 1):
+        warnings.append(f"{source.name} has no reading {notation.reading}, so the first was taken.")
     if low := int((source.notes.pitch < LOWEST_WRITTEN).sum()):
         warnings.append(f"{source.name}: wrote {counted(low, 'note')} below C 0 an octave higher.")
     slips, remarks = slips[np.isin(slips, shown)], describe(score, sketch.timing, notation)
     remarks += slip_remarks(
         score, timing.onset[slips], whole.notes.pitch[slips], left_off=notation.clean
     )
-    if started:
-        remarks.append(f"--clean would leave off a false start of {counted(started, 'note')}.")
     return Page(score, made, remarks, warnings)
 
 
-def _from_the_fresh_start(
-    source: Source, notation: Notation, started: int, rolled: Set[int], edits: list[Edit]
-) -> Page:
-    """The page of what follows a false start of so many notes."""
-    rest = source.only(np.arange(len(source.notes)) >= started)
-    timing = read_rhythm(rest, notation, edits)
-    page = piano_score(
-        rest, notation, rolled={row - started for row in rolled}, edits=edits, timing=timing
-    )
-    again_s = rest.notes.onset[0]
-    remark = f"Left off a false start of {counted(started, 'note')}, before {again_s:.1f} seconds."
-    return replace(
-        page,
-        made=replace(page.made, rows=page.made.rows + started),
-        remarks=[*page.remarks, remark],
-    )
-
-
-def _edit_warnings(made: Mended, edits: list[Edit], file: str, take: str) -> Iterator[str]:
-    if made.unmatched:
-        yield f"{file}: left out {listed(made.unmatched)}, as {take} has no such note."
+def _edit_warnings(made: Mended, read: Edited, file: str, take: str) -> Iterator[str]:
+    if unmatched := [*read.unmatched, *made.unmatched]:
+        yield f"{file}: left out {listed(unmatched)}, as {take} has no such note."
+    if read.impossible:
+        yield f"{file}: left out {listed(read.impossible)}, as too few notes follow in that hand."
     if made.kept_one:
         yield f"{file}: every note is deleted. The first was kept, since a score needs one."
     notes, timing = made.draft.notes, made.draft.timing
     doublings: Counter[int] = Counter()
-    for edit in (edit for edit in edits if edit.kind == "values"):
+    for edit in (edit for edit in read.edits if edit.kind == "values"):
         row = min(int(notes.onset.searchsorted(edit.onset_s - NEAR_S)), len(notes) - 1)
         piece = timing.bars[timing.bar_of(timing.onset[row : row + 1])[0]].piece
         doublings[piece] += 1 if edit.value > 1 else -1

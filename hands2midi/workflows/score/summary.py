@@ -29,6 +29,7 @@ def describe(written: Score, timing: Timing, notation: Notation) -> list[str]:
     return [
         *map(_piece, pieces),
         f"The beats {how}.{inferred}",
+        *_rivals(timing, notation.reading),
         *_doubts(written, timing),
         *_repeats(written),
     ]
@@ -39,6 +40,18 @@ def _repeats(written: Score) -> list[str]:
         return []
     notes = counted(written.folded_away, "note")
     return [f"A repeat shows its first time. The second times differ from that in {notes}."]
+
+
+def _rivals(timing: Timing, chosen: int) -> list[str]:
+    others = [
+        f"--reading {number} has bars of {rival.meter} that last {rival.bar_s:.1f} seconds"
+        for number, rival in enumerate(timing.rivals, start=1)
+        if number != chosen
+    ]
+    if not others or chosen > len(timing.rivals):
+        return []
+    own_s = timing.rivals[chosen - 1].bar_s
+    return [f"A bar lasts about {own_s:.1f} seconds. If you count otherwise, {'; '.join(others)}."]
 
 
 def _piece(bars: list[Bar]) -> str:

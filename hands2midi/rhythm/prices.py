@@ -1,0 +1,32 @@
+"""What the decoder weighs against what. benchmarks/fit_prices.py fits them to real playing."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Prices:
+    """In nats, against the model's log-probability of a step."""
+
+    # The weights of its other answers. Neighbours repeat one opinion, so each counts for less.
+    place: float = 0.6
+    beat: float = 0.15
+    vote: float = 0.08
+    fit: float = 0.4
+    # For each stroke and each doubling of the bar, which corrects the corpus's taste.
+    long_bars: float = 0.0
+    # For each stroke: in a compound meter, and in one of five or seven.
+    compound: float = 0.0
+    odd_meter: float = 0.05
+    # For a step that does not suit the tempo: taking too long over it, and hurrying it.
+    waiting: float = 0.1
+    hurrying: float = 0.6
+    # For ending a bar early, beside the model's own chance of a jump.
+    short_bar: float = 10.0
+    # For each stroke that follows a bar line of the user's against the model's own.
+    shifted: float = 0.01
+    # For going on in another meter with the same beat, and for going on with another beat.
+    new_meter: float = 6.0
+    new_tempo: float = 80.0
+
+
+PRICES = Prices()

@@ -1,0 +1,1 @@
+"""Scores in four formats, read into one kind of table for training."""

@@ -1,0 +1,161 @@
+"""An edit of time changes what it names, and leaves the bars before it as they are."""
+
+from fractions import Fraction
+from functools import cache
+
+import numpy as np
+import pytest
+from scores import perform, together, written
+from tunes import JIG, MARCH, WALTZ
+
+from hands2midi.rhythm.counting import Reading
+from hands2midi.rhythm.hints import Hints, TimeEdit
+from hands2midi.rhythm.meter import QUARTER, Meter
+
+TUNES = {"march": (MARCH, 100), "waltz": (WALTZ, 126), "jig": (JIG, 130)}
+VALUES = {
+    "bar": [None],
+    "piece": [None],
+    "meter": [Meter(2, 4), Meter(3, 4), Meter(5, 8), Meter(6, 8)],
+    "values": [2.0, 0.5],
+    "wait": [None, QUARTER],
+    "taps": [None],
+}
+
+
+def reading_of(notes, **hints):
+    return Reading(notes[np.argsort(notes.onset, kind="stable")], Hints(**hints)).read()
+
+
+@cache
+def first_reading(name):
+    return reading_of(perform(TUNES[name][0], bpm=TUNES[name][1]))
+
+
+def edit_at(reading, kind, row, value=None):
+    onset_s = float(reading.notes.onset[row])
+    if kind == "taps":
+        value = tuple(onset_s + 0.55 * np.arange(4, 12))
+    return TimeEdit(kind, onset_s, int(reading.notes.pitch[row]), value)
+
+
+def places(reading):
+    """Each note's bar, place and meter."""
+    timing = reading.timing
+    bars = timing.bar_of(timing.onset).tolist()
+    meters = [timing.bars[bar].meter for bar in bars]
+    return list(zip(bars, timing.place_of(timing.onset).tolist(), meters, strict=True))
+
+
+def row_at(tune, quarters):
+    return sorted(row[1] for row in tune).index(quarters)
+
+
+def assert_whole(timing):
+    lines = [bar.start + bar.meter.length for bar in timing.bars]
+    assert lines[:-1] == [bar.start for bar in timing.bars[1:]]
+    assert timing.bar_lines[0] <= timing.onset.min() <= timing.onset.max() < timing.bar_lines[-1]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_run_of_edits_changes_anything_before_each_one_s_bar(seed):
+    rng = np.random.default_rng(seed)
+    reading = first_reading(list(TUNES)[seed % 3])
+    lines = []
+
+    for kind in rng.choice(list(VALUES), 4):
+        row, before = int(rng.integers(len(reading.notes))), places(reading)
+        edit = edit_at(reading, kind, row, VALUES[kind][rng.integers(len(VALUES[kind]))])
+        reading = reading.after(edit)
+
+        # A bar line also ends the bar before it, and may take back a line that is near.
+        reach = {"bar": 1, "meter": 1, "taps": 1}.get(kind, 0)
+        near = [n for n in lines if kind == "bar" and abs(before[n][0] - before[row][0]) <= 1]
+        first = min(before[n][0] for n in (row, *near)) - reach
+        assert [
+            new for old, new in zip(before, places(reading), strict=True) if old[0] < first
+        ] == [old for old in before if old[0] < first]
+        if kind == "bar":
+            assert places(reading)[row][1] == 0
+            lines.append(row)
+        assert_whole(reading.timing)
+
+
+@pytest.mark.parametrize("name", TUNES)
+@pytest.mark.parametrize("row", [0, 45])
+@pytest.mark.parametrize("factor", [2.0, 0.5])
+def test_the_opposite_change_of_values_undoes_the_first(name, row, factor):
+    reading = first_reading(name)
+
+    changed = reading.after(edit_at(reading, "values", row, factor))
+
+    assert places(changed) != places(reading)
+    assert places(changed.after(edit_at(reading, "values", row, 1 / factor))) == places(reading)
+
+
+@pytest.mark.parametrize(("name", "meter"), [("march", "4/4"), ("waltz", "3/4"), ("jig", "3/4")])
+def test_twice_doubles_every_value(name, meter):
+    reading = reading_of(first_reading(name).notes, meter=None)
+    old = reading.timing
+
+    new = reading.after(edit_at(reading, "values", 0, 2.0)).timing
+
+    assert (np.diff(new.onset) == 2 * np.diff(old.onset)).all()
+    assert str(new.meter) == meter
+
+
+def test_a_second_bar_line_overrules_a_wrong_first_one():
+    reading = first_reading("march")
+    wrong, right = (edit_at(reading, "bar", row_at(MARCH, at)) for at in (18, 20))
+
+    assert places(reading.after(wrong)) != places(reading)
+    assert places(reading.after(wrong).after(right)) == places(reading)
+
+
+def test_a_bar_line_is_read_on_from_only_up_to_the_next_that_was_given():
+    reading = first_reading("march")
+    later, earlier = (row_at(MARCH, at) for at in (40, 18))
+
+    mended = reading.after(edit_at(reading, "bar", later)).after(edit_at(reading, "bar", earlier))
+
+    assert [row[1:] for row in places(mended)[later:]] == [
+        row[1:] for row in places(reading)[later:]
+    ]
+
+
+def test_a_new_bar_line_holds_through_a_long_piece():
+    notes = together(*[perform(MARCH, bpm=100, rubato=0, seed=n) for n in range(5)], gap_s=0.24)
+    reading = reading_of(notes, meter=Meter(4, 4), bpm=100)
+
+    moved = reading.after(edit_at(reading, "bar", row_at(MARCH, 18)))
+
+    old, new = (np.array([row[1] for row in places(each)])[100:] for each in (reading, moved))
+    assert np.mean((old - new) % (4 * QUARTER) == 2 * QUARTER) > 0.95
+
+
+@pytest.mark.parametrize("value", [None, QUARTER])
+def test_a_wait_is_not_counted(value):
+    tune = written("C5:1 E5 G5 E5 " * 8, "C3:4 " * 8)
+    notes = perform(tune, bpm=100, rubato=0)
+    late = 2.4 * (notes.onset > 0.7 + 0.6 * 15.5)
+    notes = notes.with_columns(onset=notes.onset + late, offset=notes.offset + late)
+    reading = reading_of(notes, meter=Meter(4, 4), bpm=100)
+
+    timing = reading.after(edit_at(reading, "wait", row_at(tune, 15), value)).timing
+
+    assert (timing.onset - timing.bar_lines[0]).tolist() == sorted(QUARTER * n[1] for n in tune)
+
+
+@pytest.mark.parametrize("count", [3, 5])
+def test_a_tuplet_shares_its_beat_evenly(count):
+    uneven = {3: "D5:1/2 E5:1/4 F5", 5: "D5:1/4 E5 F5 G5:1/8 F5"}[count]
+    tune = written(f"C5:1 E5 G5 E5 C5 {uneven} G5:1 E5 " * 3, "C3:4 " * 6)
+    reading = reading_of(perform(tune, bpm=60, rubato=0), meter=Meter(4, 4), bpm=60)
+    row = row_at(tune, 5)
+
+    timing = reading.after(edit_at(reading, "tuplet", row, count)).timing
+
+    quarters = [Fraction(int(t), QUARTER) for t in timing.place_of(timing.onset[row : row + count])]
+    assert quarters == [1 + Fraction(n, count) for n in range(count)]
+    others = np.delete(np.arange(len(tune)), range(row, row + count))
+    assert (timing.onset[others] == reading.timing.onset[others]).all()
