@@ -50,7 +50,9 @@ def _posteriors(weights: Floats) -> Floats:
     beliefs, belief = np.empty(weights.shape[:3]), np.ones(weights.shape[1:3])
     for row, weight in enumerate(weights):
         joint = (belief[..., None] * weight).reshape(len(belief), -1)
-        belief = joint[:, :_STATES] + joint[:, _STATES:]  # The oldest bit is forgotten.
+        belief = (
+            joint[:, :_STATES] + joint[:, _STATES:]
+        )  # The state's bit for the oldest note is dropped.
         beliefs[row] = belief = belief / belief.sum(axis=1, keepdims=True)
     backward = np.ones_like(belief)
     following = np.arange(2 * _STATES).reshape(_STATES, 2) % _STATES

@@ -67,7 +67,8 @@ def fused(
     music = _music_odds(keys, hints) * (hints == 0)
     beside_picture = (_MUSIC_WEIGHT * music).clip(-_MUSIC_LIMIT, _MUSIC_LIMIT)
     music = np.where(unseen[order], _MUSIC_ALONE * music, beside_picture)
-    if len(heard_pedal_s(keys)):  # Then a note's length does not tie a hand to its key.
+    # Notes that end with the pedal do not show how long a hand stayed on the key.
+    if len(heard_pedal_s(keys)):
         keys = keys.with_columns(offset=np.minimum(keys.offset, keys.onset + _SURELY_HELD_S))
     right = np.empty(len(notes))
     right[order] = right_hand_probability(keys, odds + music)

@@ -50,7 +50,7 @@ def vetted(notes: Notes, chance: Floats, tracks: Tracks) -> Verdict:
     in_sight = shown & np.isfinite(distances).all(0)
     support = np.interp(nearest, _DISTANCES, _SUPPORT)
     support = np.where(in_sight, support, shown * support.clip(0))
-    # A finger that is busy with another note is no witness for this one.
+    # A fingertip that another note already explains does not support this one.
     support = np.where(_taken(notes, chance >= 0.5), support.clip(max=0), support)
     chance = chance.clip(1 - _SUREST, _SUREST)
     kept = np.log(chance / (1 - chance)) + support >= 0
@@ -78,7 +78,7 @@ def _by_octaves(notes: Notes, tracks: Tracks, astray: Bools, sure: Bools) -> Int
         there = hand_distances(tracks, time_s, other).min(0) < _AT_THE_KEY
         for row in np.flatnonzero(astray & ~sure & there & tracks.calibration.shows(other)):
             beside = pitch[sure & (abs(notes.onset - notes.onset[row]) < _TOGETHER_S)]
-            # An overtone of a note that was heard is a ghost, and no other note in disguise.
+            # An overtone of a note that was heard is to be left out, not moved by an octave.
             if not np.isin(notes.pitch[row] - beside, (-shift, 12, 19, 24)).any():
                 pitch[row], sure[row] = notes.pitch[row] + shift, True
     return pitch

@@ -41,7 +41,7 @@ def ink_of(picture: PIL.Image.Image) -> Ink:
     sample = np.asarray(picture.resize(size, PIL.Image.Resampling.NEAREST).convert("RGBA"))
     clear = bool((sample[..., 3] < 128).mean() > 0.5)
     seen = sample[sample[..., 3] >= 128, :3]
-    if clear:  # White on nothing was meant for a dark screen.
+    if clear:  # White ink on a transparent ground needs a dark one.
         light_ink = bool(len(seen) and np.median(seen.min(1)) > 215)
     else:
         low, paper, high = np.percentile(seen.mean(1), [0.02, 50, 99.98])
@@ -86,7 +86,8 @@ def _lighting(shades: Image) -> Image:
     small = cv2.resize(shades, size, interpolation=cv2.INTER_AREA)
     padded = np.pad(small, 15, mode="edge")
     closed = cv2.morphologyEx(padded, cv2.MORPH_CLOSE, np.ones((15, 15), np.uint8))[15:-15, 15:-15]
-    closed = cv2.erode(closed, np.ones((3, 3), np.uint8))  # Or a shadow's edge would be a line.
+    # Without this, a shadow's edge would be traced as a line.
+    closed = cv2.erode(closed, np.ones((3, 3), np.uint8))
     smooth = _smooth_surface(small)
     paper = np.where(closed < _DEEPEST_SHADOW * smooth, smooth, closed)
     return np.asarray(paper.clip(1, 255), np.uint8)

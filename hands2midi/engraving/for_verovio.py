@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 
 from hands2midi.engraving.elements import element, leaf
 
-# Stands where the heading will be, to keep its room free.
+# Takes up room, and shows nothing.
 PLACEHOLDER = "\u00a0"
 
 
@@ -34,6 +34,7 @@ def prepare(root: Element, *, heading_lines: int) -> None:
     for part in root.findall("part"):
         _pair_pedals(part)
         _draw_ties(part)
+        _widen_fingers(part)
 
 
 def _draw_ties(part: Element) -> None:
@@ -42,6 +43,22 @@ def _draw_ties(part: Element) -> None:
         if note.find("notations/tied") is None:
             tied = (element("tied", type=tie.get("type")) for tie in note.findall("tie"))
             note.append(element("notations", *tied))
+
+
+def _widen_fingers(part: Element) -> None:
+    """Verovio tucks a digit in beside a stem, and sets those of a second side by side.
+
+    A digit with space around it goes beyond the stem instead, and above or below the other.
+    """
+    for measure in part.iterfind("measure[note]"):
+        notes, beamed = measure.findall("note"), False
+        for note, following in zip(notes, [*notes[1:], None], strict=True):
+            in_chord = note.find("chord") is not None
+            beamed = beamed if in_chord else note.find("beam") is not None
+            in_chord |= following is not None and following.find("chord") is not None
+            for finger in note.iterfind("notations/technical/fingering"):
+                if finger.text and (not beamed or in_chord):
+                    finger.text = f"{PLACEHOLDER}{finger.text}{PLACEHOLDER}"
 
 
 def _pair_pedals(part: Element) -> None:

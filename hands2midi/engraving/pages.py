@@ -6,7 +6,7 @@ from collections.abc import Sequence, Set
 from typing import Any
 from xml.etree.ElementTree import Element, tostring
 
-from hands2midi.engraving.for_verovio import prepare
+from hands2midi.engraving.for_verovio import PLACEHOLDER, prepare
 from hands2midi.engraving.heading import Heading, Line, heading_svg, height_mm, set_heading
 from hands2midi.engraving.pdf import pdf, without_a_font
 from hands2midi.engraving.toolkit import drawings, load, new_toolkit
@@ -26,6 +26,7 @@ _HEADING_LINE = 32
 _MOST_RESET_PAGES = 8
 # Other sizes of staff and spreads of the notes, to be tried in turn. Large print never shrinks.
 _OTHER_SETTINGS = ((0.96, 0.92), (1.02, 1.12), (0.93, 0.8), (1.04, 1.35))
+_PADDING = re.compile(f">{PLACEHOLDER}([^<=]+){PLACEHOLDER}<")
 _LABELS = re.compile(r'<title class="labelAttr">.*?</title>', re.S)
 
 
@@ -102,7 +103,7 @@ def drawn_pages(
         toolkit.setInputFrom("mei")
         load(toolkit, encoded)
     _avoid_a_lone_ending(toolkit, notation, spacing)
-    return [_LABELS.sub("", page) for page in drawings(toolkit)]
+    return [_PADDING.sub(r">\1<", _LABELS.sub("", page)) for page in drawings(toolkit)]
 
 
 def _avoid_a_lone_ending(toolkit: Any, notation: Notation, spacing: float) -> None:

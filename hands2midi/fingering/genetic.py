@@ -84,7 +84,9 @@ def evolved_path(lattice: Lattice, *, seed: int, surcharge: Sequence[Floats] = (
             for _ in range(_EPOCHS):
                 islands = list(pool.map(section.evolve, islands, rngs))
                 for number, island in enumerate(islands):
-                    island[-1] = islands[number - 1][0]  # The neighbour's best migrates.
+                    island[-1] = islands[number - 1][
+                        0
+                    ]  # Each island gets the best path of its neighbour.
             finalists = np.array([island[0] for island in islands])
             path += finalists[section.cost(finalists).argmin(), :_SECTION].tolist()
     return path

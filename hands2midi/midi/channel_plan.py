@@ -123,7 +123,7 @@ def _sounds(performance: Performance) -> dict[Line, int]:
     tracks = performance.file.tracks
     leading = Counter((port[t], tracks[t][i].data[0] & 15) for t, i in performance.owners)
     layering = Counter((port[t], tracks[t][i].data[0] & 15) for t, i in performance.doubles)
-    # A line with many doubles and as many leading notes has echoes, and is no layer.
+    # A line whose doubles come as often first as second echoes its own keys; it is no layer.
     sound_of: dict[Line, tuple[int, Line | None]] = {}
     for part in parts_of(performance):
         line = port[part.track], part.channel

@@ -20,7 +20,7 @@ _MIDDLE = (52, 72)
 _USUAL_RANGE = 24
 _MOST_WIDENED = 1.6
 # A hairpin changes the velocity by this much, over at least so many half bars and at most so many.
-_SWELL = 16
+_SWELL = 14
 _SHORTEST_SWELL = 2
 _LONGEST_SWELL = 6
 # Where one step makes this share of the change, it is sudden, and no hairpin.
@@ -33,7 +33,8 @@ def dynamics(velocity: Ints, onset: Ints, timing: Timing) -> Iterator[Mark]:
     if not len(velocity) or np.ptp(velocity) == 0:
         return
     order = np.argsort(onset, kind="stable")
-    onset, level = onset[order], velocity[order].astype(float)
+    onset, played = onset[order], velocity[order].astype(float)
+    level = played
     bar = timing.bar_of(onset)
     if timing.source != "drawing":
         low, high = np.quantile(_levels(level, bar)[1], [0.1, 0.9])
@@ -41,7 +42,9 @@ def dynamics(velocity: Ints, onset: Ints, timing: Timing) -> Iterator[Mark]:
         level = np.clip((low + high) / 2, *_MIDDLE) + widened * (level - (low + high) / 2)
     piece = np.array([each.piece for each in timing.bars])[bar]
     for start, stop in runs(piece):
-        yield from _of_a_piece(level[start:stop], onset[start:stop], timing)
+        own = slice(start, stop)
+        swells = [] if timing.exact else list(_swells(played[own], onset[own], timing))
+        yield from _of_a_piece(level[own], onset[own], swells, timing)
 
 
 def _levels(level: Floats, group: Ints) -> tuple[Ints, Floats]:
@@ -51,11 +54,12 @@ def _levels(level: Floats, group: Ints) -> tuple[Ints, Floats]:
     return first, np.interp(first + 0.7 * (sizes - 1), np.arange(len(level)), ranked)
 
 
-def _of_a_piece(level: Floats, onset: Ints, timing: Timing) -> Iterator[Mark]:
+def _of_a_piece(
+    level: Floats, onset: Ints, swells: list[tuple[int, int, str]], timing: Timing
+) -> Iterator[Mark]:
     bar = timing.bar_of(onset)
     first, levels = _levels(level, bar)
     ticks = onset[first]
-    swells = [] if timing.exact else list(_swells(level, onset, timing))
     gaps = np.diff(onset, prepend=onset[0])
     ease = np.where(gaps[first] >= 2 * np.median(np.append(gaps[gaps > 0], 1)), _AT_A_PHRASE, 1.0)
     for start, stop, _ in swells:

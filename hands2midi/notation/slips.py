@@ -73,6 +73,8 @@ def signs_of_slips(notes: Notes, timing: Timing) -> dict[str, Floats]:
     same_key = real & (apart == 0)
     softer, shorter = (velocity[near] - velocity[:, None]) / 20, held[near] - held[:, None]
     in_scale = (real_wide & (notes.pitch[wide] % 12 == notes.pitch[:, None] % 12)).sum(1)
+    # In a short take, or at its ends, a pitch is rare by chance.
+    foreign = np.minimum(real_wide.sum(1) / _CONTEXT, 1) / (1 + in_scale)
     classes = returning_bars(notes.pitch, timing)
     times = np.bincount(classes)[classes]
     bar = timing.bar_of(timing.onset)
@@ -94,8 +96,8 @@ def signs_of_slips(notes: Notes, timing: Timing) -> dict[str, Floats]:
         "shorter than that key": (beside * shorter).max(1).clip(0, 2),
         "louder than that key": (beside * -softer).max(1).clip(0, 2),
         "bounced": (same_key & (np.abs(late_s) < _BOUNCE_S) & (softer + shorter > 0)).any(1),
-        "foreign": 1 / (1 + in_scale),
-        "foreign, beside a key": beside.any(1) / (1 + in_scale),
+        "foreign": foreign,
+        "foreign, beside a key": beside.any(1) * foreign,
         "new key": ~(real_wide & (notes.pitch[wide] == notes.pitch[:, None])).any(1),
         "read as a slip": role == Role.SLIP,
         "read as a grace note": role == Role.GRACE,

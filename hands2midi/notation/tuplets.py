@@ -91,7 +91,7 @@ def round_stray_thirds(timing: Timing, rows: Ints, onset: Ints) -> None:
 
 
 def _rounded(ticks: Ints, size: int, steps: list[int]) -> Ints:
-    """Onto the first of these grids that keeps the ticks apart and within their span."""
+    """Round to the first of these grids that keeps the ticks apart and within their span."""
     for step in steps:
         rounded = (np.round(ticks / step).astype(int) * step).clip(0, size - step)
         if (np.diff(rounded, prepend=0) > 0).all():

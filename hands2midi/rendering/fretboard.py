@@ -72,7 +72,7 @@ class FretLesson:
                 wrist = np.array(
                     [float(self._neck.wire_mm(states.position[state] / 2)) - 8, -34, 0, 6]
                 )
-            # The search only asks that the fingers reach; a player keeps the hand off the head.
+            # The search may put the wrist beyond the nut, where a player would not hold it.
             wrist = np.append(max(wrist[0], nut_mm + _CLEAR_OF_NUT_MM), wrist[1:])
             own = states.fingers[state] == each[:, None] + 1
             string, fret = (

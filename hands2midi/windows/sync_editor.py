@@ -34,7 +34,7 @@ class SyncEditor:
         save: Callable[[Sync], None],
     ) -> None:
         self._notes, self._frame_s, self._snap, self._save = notes, 1 / fps, snap, save
-        # What the user sets is set by the picture.
+        # The user lines up by the picture, so the sound's lag is folded in.
         offset_s = start.offset_s + start.picture_lag_s
         self.history = History(Sync(offset_s, start.rate, start.transpose, breaks=start.breaks))
         self._ends_s = np.array([notes.onset.min(), notes.onset.max()])

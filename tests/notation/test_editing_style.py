@@ -13,7 +13,7 @@ from hands2midi import InputError, Notation, Notes
 from hands2midi.engraving.formats import score_files
 from hands2midi.notation.pedal import pedal_marks
 from hands2midi.notation.returns import returning_bars, with_steady_hands
-from hands2midi.notation.slips import false_start
+from hands2midi.notation.slips import false_start, slips
 from hands2midi.rhythm.meter import QUARTER, Meter
 from hands2midi.rhythm.opinions import OPINION
 from hands2midi.rhythm.timing import BarReading, Timing
@@ -282,3 +282,21 @@ def test_the_two_hands_slurs_are_told_apart_in_musicxml():
     xml = score_files(page_of(notes, timing).score, Notation(), [".musicxml"])[".musicxml"]
 
     assert sorted(etree.fromstring(xml).xpath("//slur/@number")) == ["1", "1", "2", "2"]
+
+
+def test_one_finger_that_is_seen_on_two_keys_tells_of_a_slip():
+    notes, timing = played(written(BODY.replace("A5", "G#5+A5"), ""))
+    brushed = notes.pitch == pitch_of("G#5")
+
+    def loudest_slip(finger):
+        for velocity in range(69, 0, -1):
+            columns = {
+                "velocity": np.where(brushed, velocity, 70),
+                "finger": np.where(brushed, finger, 5),
+            }
+            if (found := slips(notes.with_columns(**columns, finger_confidence=0.9), timing)).any():
+                assert found.tolist() == brushed.tolist()
+                return velocity
+        return 0
+
+    assert loudest_slip(5) > loudest_slip(4) + 10

@@ -92,7 +92,7 @@ def best_transposition(notes: Notes, neck: Neck) -> int:
     shifts = np.arange(-48, 49)
     shifts = shifts[(notes.pitch.min() + shifts >= 0) & (notes.pitch.max() + shifts < 128)]
     costs = effort[48 + shifts[:, None] + np.arange(128)] @ np.bincount(notes.pitch, minlength=128)
-    # Another key, or another register, must be worth it.
+    # A transposition has a price, so that it is chosen only if clearly easier.
     return int(
         shifts[(costs / len(notes) + 0.08 * (shifts % 12 > 0) + 0.02 * abs(shifts)).argmin()]
     )

@@ -22,7 +22,7 @@ def size(hand: Hand) -> Floats:
     share = hand.span_mm / USUAL_SPAN_MM
     own = np.divide(hand.lengths_mm, USUAL_LENGTHS_MM) / share * (1 - np.array(hand.stiffness) / 3)
     pairs = (own[:, None] + own) / 2
-    pairs[0, 4] = pairs[4, 0] = 1  # That stretch is the span itself.
+    pairs[0, 4] = pairs[4, 0] = 1  # Thumb to little finger is the measured span itself.
     return np.asarray(pairs * (hand.span_mm - _TIPS_MM) / (USUAL_SPAN_MM - _TIPS_MM))
 
 

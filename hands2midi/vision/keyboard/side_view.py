@@ -106,7 +106,7 @@ def _sprouts(grey: Image, seed: _Seed) -> Iterator[_Start]:
         )
     )
     ys = np.array([0.6, 1.8, 3.0, 3.6, 4.5, 5.7, 6.7])
-    # The pattern is the same after half a turn about D.
+    # The twos and threes are symmetric about D, so try them from both sides.
     for pixels, centres in ((seed.pixels, seed.xs), (seed.pixels[::-1], 3 - seed.xs[::-1])):
         steps = np.linalg.norm(np.diff(pixels, axis=0), axis=1)
         flank, middle = np.copysign(_USUAL_FLANK, steps[0] - steps[-1]), float(centres.mean())

@@ -111,7 +111,7 @@ def sync_by_sound(
     reading = locate(sound, moves, [(0, -12, 12), range(-12, 13)], first=9, mirrors=False)
     if reading is None or not reading.believable:
         return None
-    # What is heard says nothing about which keys move.
+    # The sound gives the times; the transposition is left for the picture to tell.
     cuts = tuple(Break(each.midi_s, each.jump_s) for each in reading.breaks if each.jump_s)
     return replace(reading.sync("sound"), transpose=0, breaks=cuts)
 

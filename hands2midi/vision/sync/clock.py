@@ -124,7 +124,7 @@ def _fingerprint(notes: Notes) -> str:
 
 def write_sync(path: Path, sync: Sync, notes: Notes) -> None:
     """Save a fit, marked with the performance that it is for."""
-    version = VERSION if sync.breaks else 1  # The oldest that can say it.
+    version = VERSION if sync.breaks else 1  # The oldest version that can hold this sync.
     write_json(path, {"version": version, **sync.to_document(), "notes": _fingerprint(notes)})
 
 

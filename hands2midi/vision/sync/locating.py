@@ -114,7 +114,7 @@ def _at_odd_rate(
     shifts = sorted({*shifts, usual.fit.shift})
     tries = (_best(cues, moves, shifts, mirrors=mirrors, rate=rate) for rate in _ODD_RATES)
     best = max(filter(None, tries), key=merit, default=usual)
-    # A line that drifts already has no claim to being the usual case.
+    # The usual fit gets a head start only if its own rate is usual.
     lead = 0 if abs(usual.fit.rate - 1) > verdict.USUAL_RATES else 1
     clear = merit(best) >= max(merit(usual) + lead, verdict.PLAUSIBLE + 1)
     return best if clear and verdict.agreement(best.fit) >= 0.8 else usual

@@ -159,7 +159,7 @@ class HandFinder:
         """Look for the hand that struck the key at `x`, in the middle of its chord."""
         chord = struck_x[np.abs(struck_x - x) < 7.5]
         middle = np.mean([key for key in chord.tolist() if not _reached(found, key)])
-        # Where search after search finds nothing, the shot is at fault; do not slow down for it.
+        # Searches that keep failing mean a bad shot, so make them rarer to save time.
         for shift, lean in _SEARCH[: 1 if self._fruitless > 8 else None]:
             _keep(found, self._settle(view, Aim(float(middle) + shift, lean=lean), found))
             if _reached(found, x):

@@ -66,7 +66,7 @@ def _travel_cost(last: Floats, now: Floats) -> Floats:
 
 def decide_sides(glimpses: list[Glimpse]) -> list[Floats]:
     """Return, for each glimpse, a row per sighting: the probability of left, and of right."""
-    # An empty frame has one state, which would forget every history but the best so far.
+    # Skip frames without hands: their single state would merge all paths into one.
     sides = iter(_chained([glimpse for glimpse in glimpses if glimpse.hands]))
     return [next(sides) if glimpse.hands else np.zeros((0, 2)) for glimpse in glimpses]
 

@@ -65,7 +65,8 @@ def _films(videos: list[Path], midis: list[Path]) -> list[Film]:
     films, recorded = [], set(map(stem, midis))
     for (_, take, _), numbered in takes.items():
         parts = tuple(video for _, video in sorted(numbered))
-        if any(stem(part) in recorded for part in parts[1:]):  # Then each is a take of its own.
+        # Parts with MIDI files of their own are separate takes.
+        if any(stem(part) in recorded for part in parts[1:]):
             films += [Film((part,), frozenset([stem(part)])) for part in parts]
         else:
             films.append(Film(parts, frozenset([take, stem(parts[0])])))

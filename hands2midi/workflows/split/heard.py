@@ -70,7 +70,7 @@ def hear_take(
         tracks = replace(tracks, sync=replace(tracks.sync, transpose=0))
     log.remarks.append(describe_heard(hearing, engine))
     verdict = vetted(hearing.candidates, hearing.chance, tracks)
-    if not verdict.kept.any():  # Then the hands in the picture are not the ones that play.
+    if not verdict.kept.any():  # The hands in the picture are not the ones that play.
         verdict = Verdict(hearing.candidates.pitch, hearing.believed, hearing.believed)
     _tell(hearing, verdict, log)
     mended = replace(hearing, candidates=hearing.candidates.with_columns(pitch=verdict.pitch))
