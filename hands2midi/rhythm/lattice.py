@@ -82,7 +82,7 @@ class _Choices:
         beats = lane.signature.beat_chances(answers)
         places = (lane.signature.beat * np.arange(lane.signature.beats)[:, None] + within).ravel()
         belief = np.exp(beats[:, :, None] + in_beat[:, None]).reshape(len(kept), -1)
-        merit = prices.beat * np.log(np.exp(beats) + _LEAST_BEAT)[:, :, None]
+        merit: Floats = prices.beat * np.log(np.exp(beats) + _LEAST_BEAT)[:, :, None]
         merit = merit + prices.place * np.log(np.exp(in_beat) + _LEAST_PLACE)[:, None]
         merit = _from_best(merit.reshape(len(kept), -1))
         if demands.shift:

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from hands2midi.arrays import Floats
 from hands2midi.notes import LEFT, NO_HAND, RIGHT, Notes
 from hands2midi.rhythm.meter import QUARTER
-from hands2midi.rhythm.vocabulary import Role
+from hands2midi.rhythm.vocabulary import BAR_TICKS, BEAT_TICKS, BEATS_IN, Role
 from player import ornaments, rubato, touch, waits
 from player.style import Style, wander
 
@@ -24,7 +24,8 @@ class Played:
 
 
 def play(piece: Piece, style: Style, rng: Generator) -> Played:
-    piece = waits.with_restarts(piece, style.restarts, rng)
+    printed = waits.with_restarts(piece, style.restarts, rng)
+    piece = _as_felt(printed, rng) if rng.random() < style.own_bars else printed
     ticks, times_s = rubato.moments(piece, style, rng)
     start = piece["start"]
     onset_s = np.interp(start + piece["nudge"], ticks, times_s)
@@ -54,7 +55,7 @@ def play(piece: Piece, style: Style, rng: Generator) -> Played:
         played["onset"] = np.round(played["onset"] / style.frame_s) * style.frame_s
     played = played[np.argsort(played["onset"], kind="stable")]
 
-    written = piece[played["row"]]
+    written = printed[played["row"]]
     written["role"] = np.where(written["role"] == Role.SLIP, Role.SLIP, played["role"])
     softer = np.select([played["role"] == Role.SLIP, played["role"] > Role.MAIN], [22, 5], 0)
     softer[piece["role"][played["row"]] == Role.SLIP] = 0  # A false start is struck in earnest.
@@ -66,6 +67,25 @@ def play(piece: Piece, style: Style, rng: Generator) -> Played:
         hand=np.array([LEFT, RIGHT, NO_HAND])[written["right"]],
     )
     return Played(notes, written, pedal_s if style.pedals else pedal_s[:0])
+
+
+def _as_felt(piece: Piece, rng: Generator) -> Piece:
+    """With places in other bars: half or twice as long, single beats, or starting elsewhere.
+
+    Real players mark the printed bar far less than its harmony and figures do. A simulated one who
+    always marked it would teach a model to listen for nothing else.
+    """
+    felt, meter = piece.copy(), piece["meter"]
+    bar, beat, beats = BAR_TICKS[meter], BEAT_TICKS[meter], BEATS_IN[meter]
+    odd = (piece["start"] - piece["place"]) // bar % 2
+    choices = (
+        piece["place"] % np.where(beats % 2, beat, bar // 2),
+        piece["place"] % beat,
+        piece["place"] + odd * bar,
+        (piece["place"] + beats // 2 * beat) % bar,
+    )
+    felt["place"] = choices[rng.choice(len(choices), p=[0.45, 0.25, 0.18, 0.12])]
+    return felt
 
 
 def _asynchrony_s(

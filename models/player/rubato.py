@@ -28,6 +28,8 @@ def moments(piece: Piece, style: Style, rng: Generator) -> tuple[Ints, Floats]:
     pace += style.drift * wander(rng, quarters, rng.uniform(10, 40))
     pace += style.rubato * wander(rng, np.arange(len(step), dtype=float), rng.uniform(3, 14))
     pace += style.new_tempos * _new_tempos(lead, rng)
+    pace += style.surges * _surges(len(step), rng)
+    pace += _dwelt(piece, first, style.dwelling, rng)
     # Long notes and rests are not counted out as exactly as they could be, but nearly.
     brevity = (0.25 / (step * np.exp(pace))).clip(0.15, 1.5) ** 0.3
     pace += style.unevenness * brevity * rng.standard_t(3.5, len(step)).clip(-6, 6) * 0.8
@@ -45,6 +47,25 @@ def _new_tempos(lead: Piece, rng: Generator) -> Floats:
     return np.asarray(rng.standard_normal(section[-1] + 1)[section[bar]])
 
 
+def _surges(count: int, rng: Generator) -> Floats:
+    """Passages that hurry or hold back more and more, and then return to the tempo."""
+    moments, surges = np.arange(count), np.zeros(count)
+    for peak in rng.integers(count, size=rng.poisson(count / 70)):
+        rise, fall = rng.uniform(6, 40), rng.choice([1, 1, 4, 12])
+        shape = np.interp(moments, [peak - rise, peak, peak + fall], [0, 1, 0])
+        surges += rng.normal(0.2, 1.2) * shape
+    return surges.clip(-1.5, 2.5)
+
+
+def _dwelt(piece: Piece, first: Ints, chance: float, rng: Generator) -> Floats:
+    """Single moments that are stretched: at the top of a line, on a new bass, or just before."""
+    low, high = (pick.reduceat(piece["pitch"], first) for pick in (np.minimum, np.maximum))
+    peak = (high > np.roll(high, 1) + 2) & (high >= np.roll(high, -1))
+    bass = (low < np.roll(low, 1) - 6) & (low <= np.roll(low, -1))
+    weight = 0.3 + 2 * (peak | bass) + 1.5 * np.roll(peak | bass, -1)
+    return np.asarray((rng.random(len(first)) < chance * weight) * rng.uniform(0.3, 1, len(first)))
+
+
 def _swung(ticks: Ints, lead: Piece, share: float) -> Floats:
     within = np.append(lead["place"] % QUARTER * lead["swung"], 0)
     return np.asarray(
@@ -57,7 +78,10 @@ def _phrasing(lead: Piece, step: Floats, style: Style, rng: Generator) -> Floats
     lines, bar = np.unique(lead["start"] - lead["place"], return_inverse=True)
     share = lead["place"] / np.diff(lines, append=lines[-1] + lead["place"].max() + EIGHTH)[bar]
     bars = rng.choice([1, 2, 2, 4, 4, 8])
-    phrase, through = np.divmod((bar + share.clip(0, 0.999) + rng.integers(bars)) / bars, 1)
+    upbeat = rng.choice([0, 0, rng.random()])
+    phrase, through = np.divmod(
+        (bar + share.clip(0, 0.999) + rng.integers(bars) + upbeat) / bars, 1
+    )
     weight = rng.exponential(1, int(phrase.max()) + 1)[phrase.astype(int)]
     arch = weight * (1.5 * through ** (2 + bars) + 0.6 * (1 - through) ** 10 - 0.2)
     lilt = 0.4 * rng.standard_normal(6)[(share * 6).astype(int).clip(0, 5)]

@@ -21,6 +21,11 @@ class Style:
     unevenness: float = 0.0
     # Slowing into bar lines and the ends of phrases.
     breathing: float = 0.0
+    # The chance of feeling other bars than those printed, which then shape timing, touch and pedal.
+    own_bars: float = 0.0
+    # How far the tempo surges and ebbs in single passages, and how long single notes are dwelt on.
+    surges: float = 0.0
+    dwelling: float = 0.0
     # How far the tempo differs from section to section.
     new_tempos: float = 0.0
     # The chance, at each stroke, of stopping to look for the next; and of starting again.
@@ -52,6 +57,7 @@ class Style:
         """A band player, or anyone who has the pulse in their foot."""
         return cls(
             pace=rng.lognormal(0, 0.17),
+            own_bars=0.4,
             drift=rng.uniform(0, 0.07),
             rubato=rng.uniform(0, 0.03),
             unevenness=rng.uniform(0, 0.05),
@@ -70,10 +76,13 @@ class Style:
 
     @classmethod
     def concert(cls, rng: Generator) -> Self:
-        freedom = min(rng.lognormal(0.05, 0.55), 3.5)
+        freedom = min(rng.lognormal(-0.05, 0.6), 3.5)
         return cls(
             pace=rng.lognormal(0.03, 0.25),
             follows_map=rng.uniform(0.3, 1.4),
+            own_bars=0.6,
+            surges=min(0.09 * freedom * rng.uniform(0, 2), 0.5),
+            dwelling=0.01 * freedom * rng.uniform(0, 2),
             drift=0.04 * freedom,
             rubato=0.055 * freedom * min(rng.lognormal(0, 0.45), 2),
             unevenness=0.06 * np.sqrt(freedom) * rng.uniform(0.6, 1.4),
@@ -97,6 +106,7 @@ class Style:
         struggle = min(rng.lognormal(-0.3, 0.6), 1.8)
         return cls(
             pace=rng.lognormal(0.2 * struggle, 0.2),
+            own_bars=0.3,
             drift=struggle * rng.uniform(0.02, 0.1),
             rubato=struggle * rng.uniform(0.02, 0.06),
             unevenness=struggle**0.5 * rng.uniform(0.03, 0.1),
