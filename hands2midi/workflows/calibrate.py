@@ -38,11 +38,11 @@ def survey(source: Path, output: Path | None) -> tuple[Calibration, Image]:
 
 def check_rig_output(output: Path, source: Path) -> None:
     """Refuse a name that promises something other than JSON."""
+    check_outputs([output], inputs=[source])
     if output.suffix.lower() in (*IMAGE_SUFFIXES, *VIDEO_SUFFIXES, ".gif", ".svg", ".pdf", ".mid"):
         raise OutputError(
             f"{output} would be a rig file, which is JSON. Name it {output.stem}.rig.json."
         )
-    check_outputs([output], inputs=[source])
 
 
 def _survey_video(video: Video) -> tuple[Calibration, Image]:
