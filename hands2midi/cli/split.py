@@ -15,8 +15,8 @@ from hands2midi.cli.terminal import progress_bar, report
 @click.command("split", short_help="Give each note of a take to the hand that played it.")
 @click.argument("files", nargs=-1, required=True, type=PATH, metavar="[VIDEO]... [MIDI]")
 @outputs_option(
-    "Split MIDI (.mid), notes (.csv), a score (.pdf, .svg, .musicxml, .mxl, .ly, .brf) or an "
-    "overlay video (.mp4)",
+    "Split MIDI (.mid), notes (.csv), a score (.pdf, .svg, .musicxml, .mxl, .ly, .brf), an "
+    "overlay video (.mp4) or a project (.hands2midi)",
     "NAME-split.mid",
 )
 @click.option("--report", type=PATH, metavar="REPORT.json", help="Write what was found as JSON.")

@@ -28,7 +28,6 @@ from hands2midi.workflows.film.filming import write_film
 from hands2midi.workflows.film.options import FilmStyle
 from hands2midi.workflows.film.take import SplitTake
 from hands2midi.workflows.score.drafting import piano_score
-from hands2midi.workflows.score.reader import Reader
 from hands2midi.workflows.sketch import SKETCH_SUFFIXES
 from hands2midi.workflows.tab.files import TAB_SUFFIXES
 
@@ -83,7 +82,6 @@ class Actions:
     def __init__(self, uploads: Uploads) -> None:
         self.uploads = uploads
         self.opened: Take | None = None
-        self._reader = Reader()
         self.capture = Capture(uploads)
         self.by_name: dict[str, Callable[[dict[str, Any], Progress], dict[str, Any]]] = {
             "record": self.capture.start,
@@ -114,7 +112,7 @@ class Actions:
     def _read(self, asked: dict[str, Any], progress: Progress) -> dict[str, Any]:
         """The piano score's notes and bars, without a drawing."""
         source = self._part(asked)
-        page = piano_score(source, self._notation(asked), reader=self._reader)
+        page = piano_score(source, self._notation(asked), reader=self.take.reader)
         return {"notes": page_columns(page, source)}
 
     def _engrave(self, asked: dict[str, Any], progress: Progress) -> dict[str, Any]:
@@ -136,7 +134,8 @@ class Actions:
             rolled = {
                 row for hard in found.difficulties if hard.remedy == "roll" for row in hard.rows
             }
-        page = piano_score(source, notation, rolled=rolled, reader=self._reader)
+        page = piano_score(source, notation, rolled=rolled, reader=self.take.reader)
+        self.take.keep(notation)
         remarks = [*source.remarks, *page.remarks]
         if len(source.notes) > _QUICK_NOTES:
             remarks.append("The take is long. Give From and To, and each edit will show sooner.")
@@ -149,9 +148,14 @@ class Actions:
         return self.take.source.between(ends_s.get("from_s"), ends_s.get("to_s"))
 
     def _notation(self, asked: dict[str, Any]) -> hands2midi.Notation:
-        edits = self.take.edits_file if self.take.edits else None
+        take = self.take
+        edits = take.edits_file if take.edits or take.project else None
         swing = {"swung": True, "straight": False}.get(str(asked.get("swing")))
-        return hands2midi.Notation(edits=edits, swing=swing, **_options(asked, _NOTATION))
+        # A project may have settings for which the page has no field.
+        stored = take.project.settings if take.project else {}
+        unshown = {name: value for name, value in stored.items() if name not in _NOTATION}
+        given: dict[str, Any] = unshown | _options(asked, _NOTATION) | {"swing": swing}
+        return hands2midi.Notation(edits=edits, **given)
 
     def _sketch(self, asked: dict[str, Any], progress: Progress) -> dict[str, Any]:
         result = self._drawn(asked, [])
@@ -230,7 +234,7 @@ def _write_film(
 ) -> hands2midi.Result:
     """With the hands as they have been corrected. The page's From and To are the notes' seconds."""
     tracks, style = _needed(take.split.tracks, "a video"), _options(asked, _FILM)
-    video = Video(_needed(take.recording, "a video"))
+    video = Video(*take.parts)
     filmed = SplitTake(video, take.source, tracks, take.split.transcribed)
     given = _options(asked, {"from_s": float, "to_s": float})
     from_s, to_s = (
@@ -252,6 +256,4 @@ def _write_split(take: Take, path: Path, layout: str, progress: Progress) -> Non
     else:
         tracks = _needed(take.split.tracks, "a video")
         with replacing(path) as draft:
-            write_overlay(
-                draft, Video(_needed(take.recording, "a video")), take.notes, tracks, progress
-            )
+            write_overlay(draft, Video(*take.parts), take.notes, tracks, progress)

@@ -21,10 +21,10 @@ class Sound:
     sync: Sync
 
     @classmethod
-    def of(cls, path: Path | None, sync: Sync | None) -> Self | None:
+    def of(cls, parts: tuple[Path, ...], sync: Sync | None) -> Self | None:
         """None if there is no recording, or it has no sound track."""
         try:
-            return cls(Recording(path), sync or Sync(0)) if path else None
+            return cls(Recording(*parts), sync or Sync(0)) if parts else None
         except InputError:
             return None
 

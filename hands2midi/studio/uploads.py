@@ -12,6 +12,7 @@ from typing import Any
 from hands2midi.errors import InputError
 from hands2midi.media.files import make_folder, read_bytes, replacing
 from hands2midi.midi.performance import holds_notes
+from hands2midi.workflows.project.file import is_project
 
 MOST_UPLOAD_BYTES = 16 * 2**30
 _FORBIDDEN = re.compile(r'[\x00-\x1f/\\:*?"<>|]')
@@ -67,7 +68,7 @@ class Uploads:
             {
                 "id": key,
                 "name": path.name,
-                "notes": holds_notes(path),
+                "notes": is_project(path) or holds_notes(path),
                 "uploaded": self._kept_in in path.parents or path.parent == self.folder / "takes",
             }
             for key, path in self._inputs.items()

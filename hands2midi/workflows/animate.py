@@ -28,6 +28,7 @@ from hands2midi.results import Result
 from hands2midi.sources import NotesSource, Side, Source
 from hands2midi.vision.painting import HAND_COLOURS
 from hands2midi.workflows.finger import fingered
+from hands2midi.workflows.project.opening import opened
 from hands2midi.workflows.score.drafting import edits_of
 from hands2midi.workflows.showing import Showing
 from hands2midi.workflows.tab.arranging import arranged, repertoire_of, reported, transposed
@@ -81,6 +82,7 @@ def animate(
     check_labels(labels)
     if instrument != "piano" and (score or labels != "fingers"):
         raise InputError("Only a piano lesson can show the score, or other labels than fingers.")
+    notes, notation = opened(notes, notation, track)
     edits_of(notation := notation or Notation())
     source = Source.read(notes, track=track, keyboard=instrument == "piano")
     inputs = [*source.inputs, *profile_files(profile)]

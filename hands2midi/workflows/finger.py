@@ -17,6 +17,7 @@ from hands2midi.notes import Notes
 from hands2midi.results import Result, counted
 from hands2midi.sources import NotesSource, Side, Source
 from hands2midi.workflows.editions import suggested
+from hands2midi.workflows.project.opening import opened
 from hands2midi.workflows.score.drafting import piano_score
 from hands2midi.workflows.score.places import Places
 from hands2midi.workflows.split.result import HAND_NAMES
@@ -48,6 +49,7 @@ def finger(
     `profile` is a hand profile file, or child, small, medium or large. With `from_s`, `to_s` or
     `transpose`, as in `score`, it is set anew.
     """
+    notes, notation = opened(notes, notation, track)
     source, hands = Source.read(notes, track=track).played_by(hand), read_profile(profile)
     inputs = [*source.inputs, *profile_files(profile)]
     paths = output_paths(outputs, (".csv", *SCORE_SUFFIXES), inputs=inputs)

@@ -160,7 +160,7 @@ def test_the_sound_is_on_the_clock_of_the_notes(ffmpeg, tmp_path):
     click = "aevalsrc=between(t\\,9\\,9.01):d=12"
     ffmpeg("-f", "lavfi", "-i", click, path := tmp_path / "click.flac")
 
-    samples = np.frombuffer(Sound.of(path, Sync(2.0)).samples(1), "<f4")
+    samples = np.frombuffer(Sound.of((path,), Sync(2.0)).samples(1), "<f4")
 
     assert abs(PART_S + np.argmax(samples > 0.5) / RATE_HZ - 7) < 0.002
 

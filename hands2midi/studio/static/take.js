@@ -15,8 +15,20 @@ export function open(data) {
   now = { corrections: new Map(data.corrections.map(([row, ...rest]) => [row, rest])), edits: data.edits };
   [earlier, later, reading] = [[], [], null];
   byId("notation").from_s.value = byId("notation").to_s.value = "";
+  if (data.settings) showSettings(byId("notation"), data.settings);
   document.body.classList.add("has-take");
   take.dispatchEvent(new Event("opened"));
+}
+
+/** Fill the form with a project's settings, and with nothing of the take before it. */
+function showSettings(form, { swing, ...settings }) {
+  form.reset();
+  if (swing !== undefined) form.swing.value = swing ? "swung" : "straight";
+  if (settings.clean) form.fingers.value = "editor";
+  for (const [name, value] of Object.entries(settings)) {
+    const field = form.elements.namedItem(name);
+    if (field) field[field.type === "checkbox" ? "checked" : "value"] = value;
+  }
 }
 
 /** Set the hand or the finger of rows; with neither, take their corrections away. */

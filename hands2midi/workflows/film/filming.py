@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Generator, Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -28,6 +29,8 @@ from hands2midi.workflows.film.take import SplitTake, require_video, split_take
 from hands2midi.workflows.score.drafting import edits_of, titled
 from hands2midi.workflows.showing import Showing
 from hands2midi.workflows.split.inputs import Videos, sort_files
+from hands2midi.workflows.split.projects import Reopened, project_among, refuse_beside
+from hands2midi.workflows.split.result import Log
 from hands2midi.workflows.transcribe import Engine
 
 # The rates that every player takes, best first.
@@ -67,38 +70,40 @@ def film(
 
     `sound` is another recording of the same take, which is lined up by itself. `from_s` and `to_s`
     are seconds of the video. `notation` has the title, and says how any score is written. The
-    arguments from `track` on are those of `split`.
+    arguments from `track` on are those of `split`. A project may stand for the video and the MIDI.
     """
+    style, notation, log = style or FilmStyle(), notation or Notation(), Log()
+    options: dict[str, Any] = {"track": track, "calibration": calibration, "offset_s": offset_s}
+    options |= {"onsets_s": onsets_s, "transpose": transpose, "corrections": corrections}
+    options |= {"engine": engine, "a4_hz": a4_hz}
+
     # Check everything that can be checked before minutes are spent on the video.
-    style, notation, files = style or FilmStyle(), notation or Notation(), sort_files(video, midi)
-    require_video(files)
-    named = (sound, corrections, calibration, notation.edits)
-    inputs = [*files.all(), *(Path(each) for each in named if isinstance(each, str | os.PathLike))]
+    if project := project_among(video, midi):
+        refuse_beside(project, **options)
+        kept, notation = Reopened.of(project), project.notation(notation)
+        footage, inputs = kept.video(), kept.inputs
+    else:
+        require_video(files := sort_files(video, midi))
+        footage, inputs = Video(*files.videos), files.all()
+    named = (sound, corrections, calibration, notation.edits, *footage.paths)
+    inputs += [Path(each) for each in named if isinstance(each, str | os.PathLike)]
     (path,) = output_paths(output, VIDEO_SUFFIXES, inputs=inputs)
-    footage = Video(*files.videos)
     Cut.of(footage.name, footage.duration_s, (from_s, to_s), style.speed)
     recording = None if sound is None else Recording(Path(sound))
     edits_of(notation)
 
-    found, take = split_take(
-        files,
-        track=track,
-        calibration=calibration,
-        offset_s=offset_s,
-        onsets_s=onsets_s,
-        transpose=transpose,
-        engine=engine,
-        a4_hz=a4_hz,
-        corrections=corrections,
-        cache=cache,
-        progress=progress,
-    )
+    if project:
+        tracks = kept.watch(footage, log, cached=cache, progress=progress)
+        take = SplitTake(footage, kept.source, tracks, project.heard is not None)
+    else:
+        found, take = split_take(files, cache=cache, progress=progress, **options)
+        log = Log(list(found.warnings), found.summary().splitlines())
     made = write_film(
         path, take, style, notation, sound=recording, ends_s=(from_s, to_s), progress=progress
     )
     return Result(
-        warnings=(*found.warnings, *made.warnings),
-        remarks=(*found.summary().splitlines(), *made.remarks),
+        warnings=(*log.warnings, *made.warnings),
+        remarks=(*log.remarks, *made.remarks),
         written=made.written,
     )
 

@@ -30,6 +30,7 @@ from hands2midi.results import counted, listed
 from hands2midi.rhythm.hints import MOST_SCALED, NEAR_S
 from hands2midi.rhythm.timing import Timing
 from hands2midi.sources import Source
+from hands2midi.workflows.project.file import Project, is_project
 from hands2midi.workflows.score.cleaning import deletions, slip_remarks, unwanted
 from hands2midi.workflows.score.reader import Edited, Reader
 from hands2midi.workflows.score.summary import describe
@@ -50,6 +51,13 @@ def edits_of(notation: Notation) -> list[Edit]:
     return [parse_edit(entry) for entry in entries]
 
 
+def reader_for(notation: Notation, *, lasting: bool = False) -> Reader:
+    """Where the edits are those of a project, it goes on from that project's reading."""
+    if notation.edits is not None and is_project(notation.edits):
+        return Reader.kept(Project.read(Path(notation.edits)).reading)
+    return Reader.kept() if lasting else Reader()
+
+
 def drafted(source: Source, notation: Notation) -> Draft:
     """Count and spell the notes, as they were played."""
     return _mended(source, notation, Reader().edited(source, notation, []).timing, []).draft
@@ -68,7 +76,7 @@ def piano_score(
     A caller that asks again and again may keep a `reader`, which then reads only what is new.
     """
     edits = edits_of(notation) if edits is None else edits
-    reader = reader or Reader()
+    reader = reader or reader_for(notation)
     started = 0 if source.whole or source.printed else false_start(source.notes)
     if not started:
         return notated(source, notation, reader.edited(source, notation, edits), rolled)

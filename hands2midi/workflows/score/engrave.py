@@ -18,6 +18,7 @@ from hands2midi.notes import Notes
 from hands2midi.results import Result, counted
 from hands2midi.sources import NotesSource, Side, Source
 from hands2midi.workflows.editions import Marked
+from hands2midi.workflows.project.opening import opened
 from hands2midi.workflows.score.drafting import edits_of, piano_score
 from hands2midi.workflows.score.places import Places
 
@@ -53,6 +54,7 @@ def score(
     `layout` is that of the quantised MIDI, as in `split`. With `from_s` or `to_s`, only the notes
     that are struck between those seconds of the take are written. `transpose` is in semitones.
     """
+    notes, notation = opened(notes, notation, track)
     notation, placing = notation or Notation(), Layout.named(layout)
     source, edits = Source.read(notes, track=track).played_by(hand), edits_of(notation)
     inputs = [*source.inputs, *([] if notation.edits is None else [Path(notation.edits)])]

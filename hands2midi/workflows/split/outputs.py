@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
@@ -23,10 +23,12 @@ from hands2midi.progress import Progress
 from hands2midi.rendering.overlay import write_overlay
 from hands2midi.sources import Source
 from hands2midi.workflows.editions import Marked
+from hands2midi.workflows.project.file import SUFFIX as PROJECT_SUFFIX
+from hands2midi.workflows.project.file import Project, check_replaceable, is_project
 from hands2midi.workflows.score.drafting import piano_score
 from hands2midi.workflows.split.result import HAND_NAMES, Log, Split
 
-OUTPUT_SUFFIXES = (*MIDI_SUFFIXES, ".csv", *SCORE_SUFFIXES, *VIDEO_SUFFIXES)
+OUTPUT_SUFFIXES = (*MIDI_SUFFIXES, ".csv", *SCORE_SUFFIXES, *VIDEO_SUFFIXES, PROJECT_SUFFIX)
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,6 +61,12 @@ class Plan:
                 )
         sources = [Path(each) for each in inputs if isinstance(each, str | os.PathLike)]
         check_outputs([*paths, *self.reports], inputs=sources)
+        for path in self.projects:
+            check_replaceable(path)
+
+    @property
+    def projects(self) -> list[Path]:
+        return [path for path, _ in self.files if is_project(path)]
 
     def engrave(
         self, source: Source, marked: Marked | None, notation: Notation, log: Log
@@ -86,6 +94,7 @@ class Plan:
         scores: dict[str, bytes],
         video: Video | None,
         progress: Progress,
+        project: Project | None = None,
     ) -> tuple[Path, ...]:
         """Write the files, and return their paths."""
         notes = result.notes
@@ -95,6 +104,8 @@ class Plan:
                 draft, suffix = drafts.enter_context(replacing(path)), path.suffix.lower()
                 if video and result.tracks and suffix in VIDEO_SUFFIXES:
                     write_overlay(draft, video, notes, result.tracks, progress)
+                elif project and is_project(path):
+                    draft.write_bytes(replace(project, path=path).as_bytes())
                 elif suffix in MIDI_SUFFIXES:
                     draft.write_bytes(split_midi(performance, notes.hand, self.layout, only=only))
                 else:

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from hands2midi.errors import InputError
+from hands2midi.media.encoding import VIDEO_SUFFIXES
 from hands2midi.media.files import Outputs, PathLike
 from hands2midi.media.video import Video
 from hands2midi.midi.keyboard_part import TrackChoice
@@ -16,8 +17,9 @@ from hands2midi.progress import Progress, silent
 from hands2midi.sources import Side, Source
 from hands2midi.workflows.calibrate import Rig
 from hands2midi.workflows.editions import FollowedScore
+from hands2midi.workflows.project.file import settings_of
 from hands2midi.workflows.score.drafting import edits_of
-from hands2midi.workflows.split import inputs
+from hands2midi.workflows.split import inputs, projects
 from hands2midi.workflows.split.heard import hear_take
 from hands2midi.workflows.split.outputs import Plan
 from hands2midi.workflows.split.result import Log, Split, split_result
@@ -59,11 +61,21 @@ def split(
 
     Given notes alone, the hands are those that the file states, or else are told from the music;
     given a video or a recording alone, the notes are transcribed from its sound.
+    Given a project alone, they are the project's, as are the edits and settings of a score.
     `video` may be a list of the files in which a camera saved one take.
     Each output's extension picks its format, and either all are written or none. The other
     arguments are the options of `hands2midi split`.
     """
     # Check everything that can be checked before minutes are spent on the video.
+    if project := projects.project_among(video, midi):
+        deciding = VideoOptions(calibration, offset_s, onsets_s, transpose)._asdict()
+        deciding |= {"track": track, "hand": hand, "guess_hands": guess_hands or None}
+        deciding |= {"method": None if method == "fused" else method, "corrections": corrections}
+        projects.refuse_beside(project, **deciding, engine=engine, a4_hz=a4_hz)
+        _check(VideoOptions(), method, min_confidence, has_video=False)
+        plan = Plan.of(outputs, report, Layout.named(layout, channels), file_per_hand=file_per_hand)
+        take, notation = projects.Reopened.of(project), project.notation(notation)
+        return _again(take, plan, notation, onto, min_confidence, cached=cache, progress=progress)
     read, midi = (midi.performance, midi.path) if isinstance(midi, Source) else (None, midi)
     files = inputs.sort_files(video, midi)
     origin, has_video = files.origin[0], bool(files.videos)
@@ -105,8 +117,38 @@ def split(
     marked = edition.marked(notes, notation) if edition else None
     scores = plan.engrave(Source.of(notes, played, origin), marked, notation, log)
     result = split_result(_without_unsure(notes, min_confidence), tracks, log)
-    written = plan.write(result, played, scores, footage, progress)
+    if plan.projects:
+        kept = projects.stored_options(options, tracks, track, method)
+        made = plan.projects[0], files, played, notes, fixes, kept, notation
+        project = projects.new_project(*made)
+    written = plan.write(result, played, scores, footage, progress, project)
     return replace(result, written=written)
+
+
+def _again(
+    take: projects.Reopened,
+    plan: Plan,
+    notation: Notation,
+    onto: PathLike | None,
+    min_confidence: float,
+    *,
+    cached: bool,
+    progress: Progress,
+) -> Split:
+    """Write a project's split. Its video is watched only for an overlay or a report."""
+    project, log = take.project, Log()
+    plan.check([*take.inputs, onto], has_video=bool(project.videos))
+    drawn = any(path.suffix.lower() in VIDEO_SUFFIXES for path, _ in plan.files)
+    footage = take.video() if project.videos and (drawn or plan.reports) else None
+    tracks = take.watch(footage, log, cached=cached, progress=progress) if footage else None
+    edition = None if onto is None else FollowedScore.read(Path(onto))
+    edition = edition and edition.following(take.played.notes, project.path)
+    marked = edition.marked(take.notes, notation) if edition else None
+    scores = plan.engrave(take.source, marked, notation, log)
+    result = split_result(_without_unsure(take.notes, min_confidence), tracks, log)
+    copy = replace(project, settings=settings_of(notation))
+    written = plan.write(result, take.played, scores, footage, progress, copy)
+    return replace(result, written=written, project=project.path)
 
 
 def _check(options: VideoOptions, method: str, min_confidence: float, *, has_video: bool) -> None:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -81,6 +82,8 @@ class Split(Result):
     timings_s: dict[str, float]
     # Whether the notes were heard in the sound, and not read from a file.
     transcribed: bool = False
+    # The project that the hands were taken from, if any.
+    project: Path | None = None
 
     def report(self) -> dict[str, Any]:
         """The content of the report file."""
@@ -127,6 +130,8 @@ class Split(Result):
         )
 
     def _without_video(self) -> str:
+        if self.project:
+            return f"The hands are those of {self.project}."
         if not (stated := int((~np.isin(self.notes.stage, (MUSIC, USER))).sum())):
             return "No video: hands were told from the music."
         return (

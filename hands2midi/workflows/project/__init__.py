@@ -1,0 +1,1 @@
+"""A project file: all that a user has decided about one take."""
