@@ -74,7 +74,9 @@ class Project:
             if not isinstance(value, OPTIONS.get(name, ())):
                 raise InputError(f"{value!r} is no value for an option {name!r}.")
         settings, edits = take("settings", {}), list(take("edits", []))
-        Notation(**settings, edits=None)
+        if unknown := set(settings) - ({each.name for each in fields(Notation)} - {"edits"}):
+            raise InputError(f"there is no setting {min(unknown)!r}.")
+        Notation(**settings)
         for entry in edits:
             parse_edit(entry)
         take("version", None)
