@@ -8,7 +8,7 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
-from scores import set_aside
+from performances import is_set_aside
 from truth import labels_of, percent, row
 
 from hands2midi import Notation
@@ -46,7 +46,7 @@ def main(data: Path, *, fit: bool) -> None:
     found, for_fitting = defaultdict(list), []
     for path in sorted((data / "pages").glob("*.mid")):
         if (kind := path.stem.split("_")[0]) in ("concert", "learner"):
-            if set_aside(path):
+            if is_set_aside(path):
                 found[kind].append(examples(path))
             elif fit:
                 for_fitting.append(examples(path))
