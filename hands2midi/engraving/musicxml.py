@@ -189,7 +189,8 @@ def _metronome(tempo: Tempo) -> Element:
 
 
 def _barline(location: str, style: str, ending: Element | None, repeat: str) -> Element | None:
-    drawn = leaf("bar-style", style) if style else None
+    # MuseScore 3 complains of an ending on a bar line without a style.
+    drawn = leaf("bar-style", style or "regular") if style or ending is not None else None
     dots = element("repeat", direction=repeat) if repeat else None
     line = element("barline", drawn, ending, dots, location=location)
     return line if len(line) else None

@@ -8,7 +8,7 @@ from collections import Counter
 
 import pytest
 from lxml import etree
-from scores import assert_valid, found
+from scores import assert_valid, found, musescore_complaints
 
 from hands2midi import Notation
 from hands2midi.engraving.formats import score_files
@@ -174,6 +174,10 @@ def test_the_table_has_every_sign_of_the_model():
 def test_musicxml(files):
     assert_valid(files[".musicxml"])
     assert {name: len(found(files[".musicxml"], SIGNS[name][1])) for name in SIGNS} == expected(1)
+
+
+def test_musescore_opens_it(files, program):
+    assert musescore_complaints(program, files[".musicxml"]) == []
 
 
 def test_our_page(files):
