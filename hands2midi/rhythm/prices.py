@@ -10,10 +10,10 @@ class Prices:
     # The weights of its other answers. Neighbours repeat one opinion, so each counts for less.
     place: float = 0.6
     beat: float = 0.15
-    vote: float = 0.075
+    vote: float = 0.02
     fit: float = 0.5
     # For each stroke and each doubling of the bar, which corrects the corpus's taste.
-    long_bars: float = 0.0
+    long_bars: float = -0.04
     # For each stroke: in a compound meter, and in one of five or seven.
     compound: float = 0.0
     odd_meter: float = 0.05
@@ -25,7 +25,7 @@ class Prices:
     # For each stroke that follows a bar line of the user's against the model's own.
     shifted: float = 0.01
     # For going on in another meter with the same beat, and for going on with another beat.
-    new_meter: float = 12.0
+    new_meter: float = 6.0
     new_tempo: float = 80.0
 
 

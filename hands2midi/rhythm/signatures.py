@@ -48,7 +48,8 @@ class Signature:
         merits = {}
         for text, price in _USUAL.items():
             if (found := plain(printed := Meter.parse(text))) and found[0] == meter:
-                value_s = quarter_s / float(SIZES[found[1]]) * min(printed.beat / QUARTER, 1)
+                value = min(printed.beat, QUARTER) if printed.unit <= 4 else printed.beat
+                value_s = quarter_s / float(SIZES[found[1]]) * value / QUARTER
                 merits[printed] = sizes[found[1]] - price - 10 * (value_s > _SLOWEST_BEAT_S)
         return cls.of(max(merits, key=merits.__getitem__))
 

@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 from agreement import Printed
 from music.easy_pieces import easy_piece
-from player import rearranging
 from player.playing import play
 from player.style import Style
+from scores import perform, written
 
 import hands2midi
 from hands2midi.rhythm.counting import Reading
 from hands2midi.rhythm.hints import Hints
-from hands2midi.rhythm.meter import QUARTER, Meter
+from hands2midi.rhythm.meter import QUARTER
 from hands2midi.rhythm.vocabulary import METERS
 
 TAKES = 16
@@ -67,12 +67,20 @@ def test_five_and_seven_are_counted():
 
 
 def test_a_change_of_meter_is_followed():
-    common = pieces(4, lambda meter: meter == Meter(4, 4))
-    changed = ((rearranging.with_meter_change(piece, rng), rng) for piece, rng in common)
+    counts, shares = [4] * 8 + [3] * 8 + [4] * 8, []
+    for rng in map(np.random.default_rng, range(8)):
+        tune = " ".join(f"{name}5:1" for name in rng.choice(list("CDEGA"), sum(counts)))
+        basses = rng.choice(["C2", "G1", "A1", "F2"], len(counts))
+        vamp = "".join(
+            f"{b}:1 " + "E3+G3+C4 " * (n - 1) for b, n in zip(basses, counts, strict=True)
+        )
+        notes = perform(written(tune, vamp), bpm=rng.uniform(90, 140), rubato=0.03)
 
-    found = means(play(piece, Style(unevenness=0.03), rng) for piece, rng in changed)
+        timing = Reading(notes[np.argsort(notes.onset)], Hints()).read().timing
 
-    assert found["meter"] > 0.8
+        shares.append(np.mean([bar.meter.count == 3 for bar in timing.bars]))
+    # One meter throughout would give 0 or 1.
+    assert np.mean(np.abs(np.array(shares) - 1 / 3) < 0.1) > 0.5
 
 
 def test_rolled_chords_stay_chords():
