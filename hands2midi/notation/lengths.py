@@ -1,5 +1,7 @@
 """Choose where each played note is written to end: as the model thinks, and simple to read."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from hands2midi.arrays import Bools, Floats, Ints
@@ -29,6 +31,8 @@ _INNER = 1.0
 _HELD_THROUGH_REST = 8.0
 # With a click, for a note whose key is up for a quarter or more, and for most of its length.
 _LET_GO = 3.0
+# Without one, for a rest before a key is struck again: the hand had to leave it anyway.
+_LIFTED_TO_REPEAT = 9.0
 # For a chord whose notes end apart.
 _PARTING = 0.8
 # For each bar that has two voices.
@@ -74,6 +78,10 @@ def played_stops(
         if timing.source == "file":
             silent = stops - released
             prices += _LET_GO * ((silent >= QUARTER) & (2 * silent > stops - starts[:, None]))
+    if timing.source != "file":
+        keys = [set(source.notes.pitch[chord.rows].tolist()) for chord in chords]
+        again = np.array([*(bool(old & new) for old, new in pairwise(keys)), False])
+        prices += _LIFTED_TO_REPEAT * (again[:, None] & (stops < ahead[:, :1]))
     for index, chord in enumerate(chords):
         if chord.figure:
             sounded = min(timing.release[chord.figure.rows[-2]], ahead[index, 0])

@@ -122,7 +122,7 @@ def _manner(rng: Generator) -> _Manner:
     bass_once = meter.count != 4 or rng.random() < 0.4
     ties = float(rng.choice([0, 0, 0, 0.1, 0.4]))
     held = 2 if texture == "tune" and rng.random() < 0.4 else 1
-    rests = float(rng.choice([0, 0, 0.1, 0.3, 0.9])), float(rng.choice([0, 0.1, 0.3]))
+    rests = float(rng.choice([0, 0, 0, 0, 0.1, 0.1, 0.3, 0.9])), float(rng.choice([0, 0.1, 0.3]))
     return _Manner(
         meter, cells, chances, texture, figure, pace, bass_once, upbeat, ties, held, rests
     )

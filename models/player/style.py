@@ -120,7 +120,7 @@ class Style:
             swing=rng.uniform(0.6, 0.72),
             rolls=rng.choice([0, 0, 0, 0.05, 0.5]),
             slips=struggle * rng.uniform(0.01, 0.05),
-            detachment=rng.normal(-0.3, 0.6),
+            detachment=rng.normal(0.15, 0.65),
             velocity_noise=rng.uniform(6, 11),
             pedals=rng.random() < 0.3,
         )

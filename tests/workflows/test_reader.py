@@ -20,8 +20,9 @@ from hands2midi.workflows.score.places import Places
 from hands2midi.workflows.score.reader import Reader
 
 STORED = Path(__file__).parents[1] / "fixtures/reading-v1.json"
-# Even notes without an accent could be counted in many ways.
-EVEN = perform(written("C5:1/2 D5 E5 D5 " * 24, ""), bpm=110, rubato=0)
+# Even notes without an accent or a pattern could be counted in many ways.
+NAMES = np.random.default_rng(0).choice(["C5:1", "D5:1", "E5:1", "G5:1", "A5:1"], 96)
+EVEN = perform(written(" ".join(NAMES), ""), bpm=220, rubato=0)
 
 
 def test_each_reading_that_the_summary_names_can_be_taken():
