@@ -62,7 +62,7 @@ def write_video(
                 codec.colorspace = codec.color_primaries = codec.color_trc = _BT_709
                 codec.color_range, codec.thread_type = _LIMITED_RANGE, "FRAME"
             if for_sharing and track:
-                track.bit_rate = _SHARED_SOUND_BITS
+                track.codec_context.bit_rate = _SHARED_SOUND_BITS
             blocks = timed_sound(sound or ())
             heard_s = 0.0
             for time_s, image in chain([first], frames):
