@@ -16,7 +16,7 @@ from hands2midi.editions.hands import hands_in
 from hands2midi.editions.parts import read_parts
 from hands2midi.editions.printed import Part, PrintedBar, PrintedNote
 from hands2midi.errors import InputError
-from hands2midi.midi.keyboard_part import TrackChoice
+from hands2midi.midi.keyboard_part import TrackChoice, other_tracks
 from hands2midi.notes import LEFT, NO_HAND, RIGHT
 
 
@@ -57,10 +57,10 @@ def read_edition(path: Path, track: TrackChoice = None, *, keyboard: bool = True
     systems = keyboard_systems(named or playable)
     keyboards = [part for system in systems for part in system]
     parts = named or (keyboards if keyboard else [*filter(is_plucked, playable)][:1]) or playable
-    remarks, is_keyboard = [], parts == keyboards
+    remarks, is_keyboard = list[str](), parts == keyboards
     if others := [part for part in playable if part not in parts]:
-        advice = "" if named else " --track chooses others."
-        remarks.append(f"Took {part_names(parts)}, and not {part_names(others)}.{advice}")
+        took = f"Took {part_names(parts)}, and not {part_names(others)}."
+        remarks.append(took if named else other_tracks(took))
     sides: dict[tuple[Part, int], int] = {}
     hands: dict[PrintedNote, str] = {}
     for system in systems if is_keyboard else [parts]:

@@ -12,6 +12,7 @@ from hands2midi.errors import SetupError
 from hands2midi.media.audio import Recording
 from hands2midi.media.litert import Runner, on_litert
 from hands2midi.media.model_store import Wheel, model_bytes
+from hands2midi.messages import Message
 
 # As the network was trained.
 RATE_HZ = 22_050
@@ -46,7 +47,11 @@ def heard(recording: Recording, *, speed: float = 1.0) -> Iterator[Heard]:
     weights = model_bytes(_WHEEL, _MEMBER)
     if not all(runners := [on_litert(weights, _OUTPUTS) for _ in range(_WORKERS)]):
         raise SetupError(
-            "Transcribing needs LiteRT, which is not installed. Use --engine transkun."
+            Message(
+                "Transcribing needs LiteRT, which is not installed.",
+                "Use --engine transkun.",
+                "Choose Transkun as the Engine, under Options.",
+            )
         )
     kept, bank = slice(_MARGIN, _FRAMES - _MARGIN), _key_bank()
     taper = np.hanning(_LEVEL_WINDOW).astype(np.float32) * np.float32(4 / _LEVEL_WINDOW)

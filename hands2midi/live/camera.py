@@ -13,6 +13,7 @@ from hands2midi.errors import InputError, SetupError
 from hands2midi.live.permission import wait_for_permission
 from hands2midi.media.container import av
 from hands2midi.media.native import muted_stderr
+from hands2midi.messages import Message
 
 _URL = re.compile(r"(https?|rtsps?)://", re.I)
 # What a camera is asked for; it may give something else.
@@ -28,8 +29,10 @@ _STREAMING = {
     "protocol_whitelist": "http,https,tcp,tls,rtsp,rtsps,rtp,udp",
 }
 _MOST_CAMERAS = 5
-_NONE_FOUND = (
-    "No camera was found. Plug one in, or give the address of a phone's webcam app with --camera."
+NO_CAMERA = Message(
+    "No camera was found.",
+    "Plug one in, or give the address of a phone's webcam app with --camera.",
+    "Plug one in, or use a phone: start a webcam app on it, and type its address under Camera.",
 )
 # Windows does not ask, and does not say that this is why a camera stays shut.
 _WINDOWS_SETTING = (
@@ -108,13 +111,17 @@ class Camera:
         self._may_not_exist = False
         if source is None:
             if (named := _named_cameras()) == {}:
-                raise SetupError(_NONE_FOUND)
+                raise SetupError(NO_CAMERA)
             source, self._may_not_exist = min(named or [0]), named is None
         text = str(source).strip()
         if not re.fullmatch("[0-9]{1,3}", text) and not _URL.match(text):
+            address = "nor an address like http://192.168.1.20:8080/video."
             raise InputError(
-                f"The camera {text!r} is neither a number from --list nor an address like "
-                "http://192.168.1.20:8080/video."
+                Message(
+                    f"The camera {text!r} is neither a number",
+                    f"from --list {address}",
+                    f"from the list {address}",
+                )
             )
         self._source = text
         self.name = re.sub(r"//[^/]*@", "//", text)  # Without any password.
@@ -124,15 +131,21 @@ class Camera:
         yield from self._local() if self._source.isdecimal() else self._streamed()
         raise SetupError(f"The camera {self.name} sends no pictures.")
 
+    def _shut(self) -> Message:
+        checks = "that no other program uses it, and that this one is allowed to."
+        said = Message(
+            f"The camera {self.name} cannot be opened.",
+            f"Check --list, {checks}",
+            f"Check {checks}",
+        )
+        said = NO_CAMERA if self._may_not_exist else said
+        setting = _WINDOWS_SETTING if sys.platform == "win32" else ""
+        return Message(said.cause, said.terminal + setting, said.studio + setting)
+
     def _local(self) -> Iterator[Any]:
         with _opened(int(self._source)) as capture:
             if not capture.isOpened():
-                problem = (
-                    f"The camera {self.name} cannot be opened. Check --list, that no other "
-                    "program uses it, and that this one is allowed to."
-                )
-                problem = _NONE_FOUND if self._may_not_exist else problem
-                raise SetupError(problem + (_WINDOWS_SETTING if sys.platform == "win32" else ""))
+                raise SetupError(self._shut())
             _ask_for_format(capture)
             while (read := capture.read())[0]:
                 picture: Any = read[1]

@@ -9,6 +9,7 @@ from typing import Any
 from hands2midi.errors import SetupError
 from hands2midi.live.midi_clients import CLIENT, Client, MidiSystemError, library
 from hands2midi.live.timestamps import DriverClock
+from hands2midi.messages import Message
 
 # Loops and software synthesisers: never the keyboard, unless they are asked for by name.
 _NOT_A_KEYBOARD = re.compile(rf"{CLIENT}|through|thru|IAC|loopMIDI|Network", re.I)
@@ -58,17 +59,18 @@ def choose_port(wanted: str | None, ports: list[Port], *, option: str) -> Port:
         fitting = fitting or [port for port in ports if wanted.casefold() in port.name.casefold()]
     if len(fitting) == 1:
         return fitting[0]
+    naming = f"Name one with {option}.", "Choose one from the list."
     if fitting:
         names = ", ".join(f'"{port.name}"' for port in fitting)
-        raise SetupError(f"Several MIDI ports fit: {names}. Name one with {option}.")
+        raise SetupError(Message(f"Several MIDI ports fit: {names}.", *naming))
     others = ", ".join(f'"{port.name}"' for port in ports)
     problem = (
         "No MIDI keyboard was found" if wanted is None else f'No MIDI port is named "{wanted}"'
     )
-    remedy = (
-        f"There are: {others}. Name one with {option}." if ports else "Plug it in and switch it on."
-    )
-    raise SetupError(f"{problem}. {remedy}")
+    if ports:
+        raise SetupError(Message(f"{problem}. There are: {others}.", *naming))
+    plugging = "Plug it in and switch it on."
+    raise SetupError(Message(f"{problem}.", plugging, plugging))
 
 
 def _open(client: Client, port: Port, own_name: str) -> None:

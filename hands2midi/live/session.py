@@ -74,7 +74,7 @@ class Session:
         self._routing = threading.Lock()
         self._messages: deque[tuple[float, bytes]] = deque()
         self._pictures: queue.Queue[tuple[float, Any]] = queue.Queue(_BACKLOG)
-        self._dropped = 0
+        self._dropped, self._camera_lost = 0, False
 
         frames = camera.frames()
         self._newest = 0.0, next(frames)
@@ -107,6 +107,12 @@ class Session:
         """The newest picture."""
         time_s, decoded = self._newest
         return Frame(decoded, time_s, np.eye(3), (decoded.width, decoded.height), _SDR)
+
+    @property
+    def lost(self) -> list[str]:
+        """Which of "keyboard" and "camera" sends nothing at this moment."""
+        states = {"keyboard": not self._keyboard.connected, "camera": self._camera_lost}
+        return [device for device, is_lost in states.items() if is_lost]
 
     def describe(self) -> str:
         """Where the notes come from and go to."""
@@ -201,14 +207,13 @@ class Session:
                     self._tell("The keyboard is back.")
 
     def _read_camera(self, frames: Iterator[Any]) -> None:
-        lost = False
         while not self._stopping.is_set():
             try:
                 for decoded in frames:
                     if self._stopping.is_set():
                         return
-                    if lost:
-                        lost = False
+                    if self._camera_lost:
+                        self._camera_lost = False
                         self._tell("The camera is back.")
                     self._newest = self.now_s, decoded
                     try:
@@ -216,9 +221,9 @@ class Session:
                     except queue.Full:
                         self._dropped += 1
             except SetupError:
-                if not lost and not self._stopping.is_set():
+                if not self._camera_lost and not self._stopping.is_set():
                     self._warn("The camera stopped. The notes are still being recorded.")
-                lost, frames = True, self._camera.frames()
+                self._camera_lost, frames = True, self._camera.frames()
                 self._stopping.wait(_RETRY_S)
 
     def _write_video(self) -> None:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from hands2midi.arrays import Floats
 from hands2midi.errors import InputError
+from hands2midi.messages import Message
 
 RATE_HZ = 11_025
 HOP = 256
@@ -95,7 +96,11 @@ def tuning_doubts(cents: float, a4_hz: float | None) -> list[str]:
     if a4_hz is not None or abs(cents) < _AMBIGUOUS_CENTS:
         return []
     other_hz = 440 * 2 ** ((cents - np.copysign(100, cents)) / 1200)
+    case = f"If every note is a semitone too {'low' if cents > 0 else 'high'},"
     return [
-        f"The tuning is far from A 440. If every note is a semitone too "
-        f"{'low' if cents > 0 else 'high'}, give --a4 {other_hz:.0f}."
+        Message(
+            "The tuning is far from A 440.",
+            f"{case} give --a4 {other_hz:.0f}.",
+            f"{case} split again with {other_hz:.0f} as the Tuning.",
+        )
     ]

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from hands2midi.errors import InputError
+from hands2midi.messages import Message
 from hands2midi.midi import smf
 from hands2midi.midi.parts import backing, parts_of, ports
 from hands2midi.midi.performance import DRUM_CHANNEL, Performance
@@ -80,8 +81,11 @@ def _used_lines(performance: Performance) -> tuple[set[Line], set[Line]]:
 def _take(spare: list[int]) -> int:
     if not spare:
         raise InputError(
-            "This file's other parts leave no MIDI channel for each hand. With --layout "
-            "musescore, the hands share one."
+            Message(
+                "This file's other parts leave no MIDI channel for each hand.",
+                "With --layout musescore, the hands share one.",
+                "In the layout for MuseScore, the hands share one.",
+            )
         )
     return spare.pop(0)
 

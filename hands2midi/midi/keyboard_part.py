@@ -11,6 +11,7 @@ import numpy as np
 
 from hands2midi.arrays import Ints
 from hands2midi.errors import InputError
+from hands2midi.messages import Message
 from hands2midi.midi import layers
 from hands2midi.midi.parts import Part, parts_of
 from hands2midi.midi.performance import Performance, is_table, read_performance
@@ -63,10 +64,10 @@ def read_part(path: Path, track: TrackChoice = None, *, keyboard: bool = True) -
     taken, layered, press_of = _without_layers(notes, taken, others)
     echoed = {row: kept for part in taken for row, kept in layers.echoes(notes, part).items()}
     press_of = {row: echoed.get(kept, kept) for row, kept in press_of.items()} | echoed
-    remarks = []
+    remarks: list[str] = []
     if left_out := [part for part in others if part not in layered]:
-        advice = "" if named else " --track chooses others."
-        remarks.append(f"Took {_listed(taken, parts)}, and not {_listed(left_out, parts)}.{advice}")
+        took = f"Took {_listed(taken, parts)}, and not {_listed(left_out, parts)}."
+        remarks.append(took if named else other_tracks(took))
     if layered:
         remarks.append(f"The same key presses also sound {_listed(layered, parts)}, as a layer.")
     if echoed:
@@ -162,3 +163,8 @@ def _narrowed(performance: Performance, parts: list[Part], press_of: dict[int, i
         doubles={place: new_row[press_of[row]] for place, row in owners if row in press_of},
         whole=notes,
     )
+
+
+def other_tracks(took: str) -> Message:
+    """Say which parts were taken unasked, and how to take others."""
+    return Message(took, "--track chooses others.", "Split again, and name others under Tracks.")

@@ -17,7 +17,7 @@ _OF_ONE_NOTE = ("delete", "add", "pitch", "move", "spelling", "length", "voice",
 
 
 @dataclass(slots=True)
-class _Note:
+class EditedNote:
     """A note that has been edited. `row` is the played note that it is, or was added beside."""
 
     row: int
@@ -41,7 +41,7 @@ class Mended:
 
 def mended(notes: Notes, timing: Timing, stated: dict[int, Key], edits: list[Edit]) -> Mended:
     """`stated` are the keys of the file or of the user, by the row from which they hold."""
-    changed, unmatched = _gathered(notes, edits)
+    changed, unmatched = gathered(notes, edits)
     gone = [note.row for note in changed if "delete" in note.said and not note.added]
     added = [note for note in changed if note.added and "delete" not in note.said]
     kept = np.delete(np.arange(len(notes)), gone)
@@ -85,9 +85,9 @@ def mended(notes: Notes, timing: Timing, stated: dict[int, Key], edits: list[Edi
     return Mended(made, rows, names, unmatched, kept_one)
 
 
-def _gathered(notes: Notes, edits: list[Edit]) -> tuple[list[_Note], list[str]]:
+def gathered(notes: Notes, edits: list[Edit]) -> tuple[list[EditedNote], list[str]]:
     """What has been said of each note, the latest word winning."""
-    changed: dict[tuple[int, int], _Note] = {}
+    changed: dict[tuple[int, int], EditedNote] = {}
     unmatched = []
     for edit in (edit for edit in edits if edit.kind in _OF_ONE_NOTE):
         near = range(
@@ -100,13 +100,13 @@ def _gathered(notes: Notes, edits: list[Edit]) -> tuple[list[_Note], list[str]]:
             unmatched.append(str(edit))
             continue
         row = min(named, key=lambda row: abs(notes.onset[row] - edit.onset_s))
-        note = changed.setdefault((row, edit.pitch), _Note(row, edit.pitch))
+        note = changed.setdefault((row, edit.pitch), EditedNote(row, edit.pitch))
         if edit.kind == "add":
             beside: dict[str, Any] = {
                 kind: note.said[kind] for kind in ("staff", "voice", "length") if kind in note.said
             }
             added = edit.value != notes.pitch[row]
-            changed[row, edit.value] = _Note(row, edit.value, added, note.shift, beside)
+            changed[row, edit.value] = EditedNote(row, edit.value, added, note.shift, beside)
         elif edit.kind == "move":
             note.shift += edit.value
         else:
@@ -114,7 +114,7 @@ def _gathered(notes: Notes, edits: list[Edit]) -> tuple[list[_Note], list[str]]:
     return list(changed.values()), unmatched
 
 
-def _apply(own: dict[int, _Note], made: Draft) -> None:
+def _apply(own: dict[int, EditedNote], made: Draft) -> None:
     for row, note in own.items():
         head = made.heads[row]
         if "length" in note.said:

@@ -25,8 +25,9 @@ from hands2midi.vision.tracking.tracks import Tracks
 _LONGEST_PX = 1280
 # A staccato note stays lit this long, so that it is in at least one frame.
 _SHORTEST_LIT_S = 0.08
-# In key widths: what a straightened picture shows behind the keys, and in front of them.
-_BEHIND = 1.4
+# In key widths: what a straightened picture shows behind the keys, where a black key's label
+# stands furthest out, and in front of them.
+_BEHIND = 2.6
 _IN_FRONT = 5.0
 
 

@@ -35,9 +35,10 @@ def from_json(stored: list[dict[str, Any]], blank: Reading, first: Reading | Non
     starts, pieces = [int(entry["start"]) for entry in stored], {}
     if starts[:1] != [0]:
         raise ValueError("its first piece is missing")
+    pedal_s = blank.pedal_s
     for entry, (start, stop) in zip(stored, pairwise([*starts, len(blank.notes)]), strict=True):
         notes = blank.notes[start:stop]
-        piece = Piece(notes, blank.pedal_s, blank.hints_from(start), _timing(entry), notes.onset)
+        piece = Piece(notes, pedal_s, blank.hints_from(start), _timing(entry), notes.onset)
         if len(piece.timing.onset) != len(notes) or not len(notes):
             raise ValueError("it has another number of notes")
         for wait in entry["waits"]:

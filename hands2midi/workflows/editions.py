@@ -20,6 +20,7 @@ from hands2midi.engraving.formats import PAGE_SUFFIXES, score_files, text_warnin
 from hands2midi.engraving.heading import Heading
 from hands2midi.engraving.pages import font_warnings, page_files
 from hands2midi.errors import InputError
+from hands2midi.messages import Message
 from hands2midi.notation.assembly import one_line
 from hands2midi.notation.finger_marks import unforeseeable
 from hands2midi.notation.model import Score
@@ -88,8 +89,12 @@ class Marked:
         warnings = _ignored(notation)
         if suffixes & {*PAGE_SUFFIXES} and (notation.without or notation.note_names):
             warnings.append(
-                "MusicXML and pages are your own file, so --without and --note-names change only "
-                ".ly and .brf. With --from 0, the score is set anew."
+                Message(
+                    "MusicXML and pages are your own file,",
+                    "so --without and --note-names change only .ly and .brf. "
+                    "With --from 0, the score is set anew.",
+                    "so signs and note names change only in LilyPond and braille.",
+                )
             )
         if suffixes & {".pdf", ".svg"}:
             root, heading = fromstring(document.for_drawing()), self._heading(notation)
@@ -107,11 +112,12 @@ class Marked:
 def _ignored(notation: Notation) -> list[str]:
     usual = Notation()
     options = [f"--{n}" for n in _READING_OPTIONS if getattr(notation, n) != getattr(usual, n)]
-    return (
-        [f"A score is taken as it is written, so {', '.join(options)} did nothing."]
-        if options
-        else []
+    said = Message(
+        "A score is taken as it is written,",
+        f"so {', '.join(options)} did nothing.",
+        "so the settings of rhythm and key did nothing.",
     )
+    return [said] if options else []
 
 
 def _not_carried(score: Played, suffixes: Set[str]) -> list[str]:

@@ -14,6 +14,7 @@ from hands2midi.live.ports import choose_port, list_ports
 from hands2midi.live.session import Session
 from hands2midi.media.encoding import VIDEO_SUFFIXES
 from hands2midi.media.files import Outputs, PathLike, output_paths
+from hands2midi.messages import Message
 from hands2midi.midi.layouts import Layout
 from hands2midi.notation.options import Notation
 from hands2midi.progress import Progress, silent
@@ -171,8 +172,11 @@ def lined_up(
     """The video of a closed session, if it can be used; and remarks and warnings."""
     if not session.guesser.strikes:
         raise InputError(
-            f"No notes came from the keyboard, so {files.midi} is empty and nothing was split. "
-            "Check the port with --list."
+            Message(
+                f"No notes came from the keyboard, so {files.midi} is empty and nothing was split.",
+                "Check the port with --list.",
+                "Check that the right keyboard is chosen.",
+            )
         )
     warnings, remarks = list(session.warnings), []
     video: Path | None = files.video

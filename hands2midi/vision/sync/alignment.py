@@ -142,7 +142,7 @@ def _from_picture(
                 return reading
     fit = reading.fit if reading else None
     reason = verdict.refusal(fit, notes=len(notes), dim=dim, fps=video.fps)
-    raise SyncError(f"{video.name} {reason}")
+    raise SyncError(reason.after(video.name))
 
 
 def _sharpened(rough: Reading, cues: list[Cues], moves: KeyMoves) -> Reading:

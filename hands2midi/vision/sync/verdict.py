@@ -3,6 +3,7 @@
 import numpy as np
 
 from hands2midi.arrays import Bools
+from hands2midi.messages import Message
 from hands2midi.vision.sync.correlation import Fit
 
 # The best of all the fits tried on unrelated recordings scores about 4.5, and rarely 5.5.
@@ -75,21 +76,28 @@ def doubts(fit: Fit, *, rival: float) -> tuple[str, ...]:
     return tuple(reasons)
 
 
-def refusal(fit: Fit | None, *, notes: int, dim: bool, fps: float) -> str:
+def refusal(fit: Fit | None, *, notes: int, dim: bool, fps: float) -> Message:
     """Why no fit was believed, as the rest of a sentence that begins with the video's name."""
-    by_hand = "give --offset or --onsets."
     if fps < _FEWEST_FPS or fit is None:
-        return f"has too few frames to see a key move. Film at normal speed, or {by_hand}"
+        return _or_by_hand("has too few frames to see a key move.", "Film at normal speed, or give")
     if notes < _FEWEST_NOTES:
-        return f"cannot be lined up with so few notes, which would fit anywhere; {by_hand}"
-    if dim:
-        return f"is too dark to tell whether it shows this performance. Add light, or {by_hand}"
-    if fit.score >= PLAUSIBLE and fit.scores.max() >= PLAUSIBLE - 1 and agreement(fit) < _SAME_TAKE:
-        return (
-            f"does not seem to show this performance, but another take of it: only "
-            f"{agreement(fit):.0%} of the notes move with its keys. If it is the same, {by_hand}"
+        return _or_by_hand(
+            "cannot be lined up with so few notes, which would fit anywhere;", "give"
         )
-    return (
-        "does not seem to show this performance: its keys do not move with the notes. "
-        f"Check that the files belong together, or {by_hand}"
+    if dim:
+        cause = "is too dark to tell whether it shows this performance."
+        return _or_by_hand(cause, "Add light, or give")
+    if fit.score >= PLAUSIBLE and fit.scores.max() >= PLAUSIBLE - 1 and agreement(fit) < _SAME_TAKE:
+        return _or_by_hand(
+            f"does not seem to show this performance, but another take of it: only "
+            f"{agreement(fit):.0%} of the notes move with its keys.",
+            "If it is the same, give",
+        )
+    return _or_by_hand(
+        "does not seem to show this performance: its keys do not move with the notes.",
+        "Check that the files belong together, or give",
     )
+
+
+def _or_by_hand(cause: str, remedy: str) -> Message:
+    return Message(cause, f"{remedy} --offset or --onsets.", f"{remedy} an Offset under Options.")

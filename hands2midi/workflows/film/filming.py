@@ -14,6 +14,7 @@ from hands2midi.media.audio import Recording
 from hands2midi.media.encoding import VIDEO_SUFFIXES, write_video
 from hands2midi.media.files import PathLike, output_paths, replacing
 from hands2midi.media.video import Video, read_ahead
+from hands2midi.messages import Message
 from hands2midi.midi.keyboard_part import TrackChoice
 from hands2midi.notation.options import Notation
 from hands2midi.progress import Progress, silent
@@ -199,4 +200,10 @@ def _idle(onset_s: Floats, cut: Cut) -> list[str]:
     if max(onset_s[0] - cut.start_s, cut.end_s - onset_s[-1]) < _IDLE_S:
         return []
     start_s, end_s = max(onset_s[0] - 3, 0), min(onset_s[-1] + 4, cut.end_s)
-    return [f"To leave out the wait around the playing: --from {start_s:.0f} --to {end_s:.0f}"]
+    return [
+        Message(
+            "To leave out the wait around the playing:",
+            f"--from {start_s:.0f} --to {end_s:.0f}",
+            "give its first and last bar.",
+        )
+    ]

@@ -12,6 +12,7 @@ from hands2midi.media.audio import SILENCE, Recording
 from hands2midi.media.encoding import SOUND_HZ
 from hands2midi.media.piano_tone import piano_tone
 from hands2midi.media.retiming import at_speed, exactly
+from hands2midi.messages import Message
 from hands2midi.progress import Progress
 from hands2midi.rendering.playing import Playing
 from hands2midi.results import counted
@@ -75,9 +76,9 @@ def soundtrack(take: SplitTake, other: Recording | None, progress: Progress) -> 
     if other is None and (not video.has_sound or _is_silent(Recording(*video.paths))):
         return Soundtrack(remarks=("The video is silent, so our own piano plays the notes.",))
     if other is None and sync.method == "picture" and not take.transcribed:
-        remark = (
-            "The notes are not heard in the video's sound, so our own piano plays them. To keep "
-            "that sound, name the video after --sound."
+        remark = Message(
+            "The notes are not heard in the video's sound, so our own piano plays them.",
+            "To keep that sound, name the video after --sound.",
         )
         return Soundtrack(remarks=(remark,))
     lag_s = sync.picture_lag_s if abs(sync.picture_lag_s) >= _REAL_LAG_S else 0.0

@@ -17,7 +17,7 @@ from hands2midi.notation.options import Notation
 from hands2midi.notes import Notes
 from hands2midi.results import Result, counted
 from hands2midi.sources import NotesSource, Side, Source
-from hands2midi.workflows.editions import Marked
+from hands2midi.workflows.editions import suggested
 from hands2midi.workflows.project.opening import opened
 from hands2midi.workflows.score.drafting import edits_of, piano_score
 from hands2midi.workflows.score.places import Places
@@ -89,8 +89,12 @@ def score(
 def _as_printed(
     printed: Played, source: Source, paths: list[Path], notation: Notation, layout: Layout
 ) -> Engraving:
-    """A whole score that the user has is not read again, but taken as it is written."""
-    marked, suffixes = Marked(printed, {}), {path.suffix.lower() for path in paths}
+    """A whole score that the user has is not read again, but taken as it is written.
+
+    A project may have fingers to add to it.
+    """
+    marked = suggested(printed, source, notation)
+    suffixes = {path.suffix.lower() for path in paths}
     files, warnings = marked.files(suffixes, notation)
     written, strokes = marked.written(notation), [printed.strokes[row] for row in source.rows]
     bars = [written.bars[stroke.bar] for stroke in strokes]

@@ -15,6 +15,7 @@ from hands2midi.fingering.fretted.playable_chords import Change
 from hands2midi.fingering.fretted.states import Repertoire
 from hands2midi.fingering.profile import profile_files, read_profile
 from hands2midi.media.files import Outputs, PathLike, check_outputs, output_paths, write_all
+from hands2midi.messages import Message
 from hands2midi.midi.keyboard_part import TrackChoice
 from hands2midi.midi.pitch_wheel import bends
 from hands2midi.notation.options import Notation
@@ -149,8 +150,11 @@ def arranged(
     )
     if not (found := list(islice(stream, count))):
         raise InputError(
-            f"No note of {source.name} can be played on this instrument by this hand. "
-            "Try --transpose auto."
+            Message(
+                f"No note of {source.name} can be played on this instrument by this hand.",
+                "Try --transpose auto.",
+                "Choose another instrument or hand.",
+            )
         )
     return sorted(found, key=lambda one: one.cost)
 

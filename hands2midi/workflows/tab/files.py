@@ -14,6 +14,7 @@ from hands2midi.fingering.fretted.instruments import Neck
 from hands2midi.fingering.fretted.slurs import slurs
 from hands2midi.fingering.fretted.states import TAP
 from hands2midi.media.tables import notes_csv
+from hands2midi.messages import Message
 from hands2midi.notation.assembly import assemble
 from hands2midi.notation.model import Score, Staff
 from hands2midi.notation.options import Notation
@@ -93,7 +94,11 @@ def tab_files(
         elif suffix == ".tab":
             if page.style == "french" and arrangement.notes.fret.max() >= len(LETTERS):
                 raise OutputError(
-                    f"{path}: French tablature ends at fret 14. Use --frets 14 or --style italian."
+                    Message(
+                        f"{path}: French tablature ends at fret 14.",
+                        "Use --frets 14 or --style italian.",
+                        "Choose another format, or transpose it down.",
+                    )
                 )
             data, warnings = cripps(score, italian=page.style == "italian")
         elif suffix == ".gp5":
