@@ -3,6 +3,7 @@
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 import hands2midi
 from hands2midi.cli.options import PATH, group
@@ -10,11 +11,25 @@ from hands2midi.cli.options import PATH, group
 
 def take_notation(options: dict[str, Any]) -> "hands2midi.Notation":
     """Remove the options that concern a score, and return them as one."""
+    from hands2midi.workflows.project.file import Overruling, is_project
+
     names = hands2midi.Notation.__dataclass_fields__
+    given = {name: options.pop(name) for name in names if name in options}
+    source, typed = click.get_current_context().get_parameter_source, ParameterSource.COMMANDLINE
+    stated = tuple(name for name in given if name != "edits" and source(name) == typed)
+    files = (
+        value for option in click.get_current_context().params.values() for value in _each(option)
+    )
     try:
-        return hands2midi.Notation(**{name: options.pop(name) for name in names if name in options})
+        if any(map(is_project, files)):
+            return Overruling(**given, stated=stated)
+        return hands2midi.Notation(**given)
     except hands2midi.InputError as error:
         raise click.UsageError(str(error)) from error
+
+
+def _each(value: Any) -> tuple[Any, ...]:
+    return value if isinstance(value, tuple) else (value,)
 
 
 bar_options = group(
@@ -28,7 +43,7 @@ bar_options = group(
 page_options = group(
     bar_options,
     click.option("--paper", type=click.Choice(["a4", "letter"]), default="a4", help="Default: a4."),
-    click.option("--large-print", is_flag=True, help="Print staves 10 mm high, instead of 6.5."),
+    click.option("--large-print/--no-large-print", help="Print staves 10 mm high, instead of 6.5."),
     click.option("--shortest", metavar="VALUE", help="The shortest note to write, such as 1/16."),
 )
 
@@ -40,8 +55,8 @@ counting_options = group(
     click.option("--key", metavar="KEY", help="The key, such as Eb or F#m."),
     click.option("--pickup", metavar="VALUE", help="The length of the upbeat, such as 1/4, or 0."),
     click.option("--swing/--straight", default=None, help="Say whether the eighths are swung."),
-    click.option("--chords", is_flag=True, help="Print chord symbols over the music."),
-    click.option("--repeats", is_flag=True, help="Fold what is played twice into repeats."),
+    click.option("--chords/--no-chords", help="Print chord symbols over the music."),
+    click.option("--repeats/--no-repeats", help="Fold what is played twice into repeats."),
 )
 
 notation_options = group(
@@ -58,8 +73,8 @@ notation_options = group(
         default="signs",
         help="Print trills, mordents, turns and tremolos as signs (default), or write them out.",
     ),
-    click.option("--clean", is_flag=True, help="Leave off slips and a false start, and list them."),
-    click.option("--note-names", is_flag=True, help="Print each note's name under it."),
+    click.option("--clean/--no-clean", help="Leave off slips and a false start, and list them."),
+    click.option("--note-names/--no-note-names", help="Print each note's name under it."),
     click.option(
         "--without",
         default="",

@@ -24,16 +24,14 @@ _PITCH = click.FloatRange(1200, 12_700)
     "--length",
     "length_ms",
     type=click.FloatRange(1),
-    default=60_000,
     metavar="MS",
     help="When the last mark ends. Default: 60000 milliseconds.",
 )
-@click.option("--lowest", type=_PITCH, default=2100, metavar="MIDICENTS", help="Default: 2100.")
-@click.option("--highest", type=_PITCH, default=10_800, metavar="MIDICENTS", help="Default: 10800.")
+@click.option("--lowest", type=_PITCH, metavar="MIDICENTS", help="Default: 2100.")
+@click.option("--highest", type=_PITCH, metavar="MIDICENTS", help="Default: 10800.")
 @click.option(
     "--frame",
     type=click.Choice(["marks", "canvas"]),
-    default="marks",
     help="The limits of pitch are the outermost marks (default), or the image's edges.",
 )
 @click.option(
@@ -54,7 +52,10 @@ _PITCH = click.FloatRange(1200, 12_700)
 @click.option("--by-colour", is_flag=True, help="Make a voice of each colour.")
 @page_options
 def command(layers: tuple[Path, ...], outputs: tuple[Path, ...], **options: Any) -> None:
-    """Read each LAYER, an image, as a voice: left to right is time, and up is higher."""
+    """Read each LAYER, an image, as a voice: left to right is time, and up is higher.
+
+    A drawing's project from the studio stands for all layers, and brings its own settings.
+    """
     options["notation"] = take_notation(options)
     report(
         hands2midi.sketch(layers, outputs=outputs or beside(layers[0], "-sketch.txt"), **options)

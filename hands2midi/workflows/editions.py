@@ -64,7 +64,7 @@ class Marked:
 
     def written(self, notation: Notation) -> Score:
         fingers = {head: finger for head, (_, finger) in self.fingers.items()}
-        written = written_score(self.score, fingers, *self._heading(notation)[:2])
+        written = written_score(self.score, fingers, *self.heading(notation)[:2])
         return as_asked(written, notation)
 
     def bar_numbers(self) -> Ints:
@@ -72,7 +72,7 @@ class Marked:
         numbers = np.array(list(printed_numbers(self.score.edition)))
         return numbers[[stroke.bar for stroke in self.score.strokes]]
 
-    def _heading(self, notation: Notation) -> Heading:
+    def heading(self, notation: Notation) -> Heading:
         own = self.score.edition.credits
         title = own.title if notation.title is None else notation.title
         return Heading(one_line(title), one_line(notation.composer or own.composer), own.others)
@@ -97,7 +97,7 @@ class Marked:
                 )
             )
         if suffixes & {".pdf", ".svg"}:
-            root, heading = fromstring(document.for_drawing()), self._heading(notation)
+            root, heading = fromstring(document.for_drawing()), self.heading(notation)
             words = [each.text or "" for tag in ("words", "text") for each in root.iter(tag)]
             files |= page_files(root, heading, notation, suffixes, breaks="auto")
             warnings += font_warnings(heading, words) if ".pdf" in suffixes else []

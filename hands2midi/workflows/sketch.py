@@ -1,13 +1,14 @@
 """From drawings to microtonal music."""
 
 import os
+import tempfile
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import PIL.Image
 
@@ -17,6 +18,7 @@ from hands2midi.drawings.listings import MOST_VOICES, bach_roll, events_csv
 from hands2midi.drawings.marks import Mark, Sheet
 from hands2midi.drawings.mpe import mpe_midi
 from hands2midi.drawings.pitch_mapping import Scale, Voice, voices_of
+from hands2midi.drawings.strokes import layer_files
 from hands2midi.engraving.formats import PAGE_SUFFIXES, score_files, text_warnings
 from hands2midi.errors import InputError, OutputError
 from hands2midi.media.encoding import SOUND_HZ
@@ -29,9 +31,19 @@ from hands2midi.notation.microtones import microtonal_score
 from hands2midi.notation.options import Notation
 from hands2midi.rendering.plots import piano_roll
 from hands2midi.results import Result, counted
+from hands2midi.workflows.project.drawing import DrawingProject
+from hands2midi.workflows.project.file import is_project
 from hands2midi.workflows.score.drafting import titled
 
 SKETCH_SUFFIXES = (".txt", *MIDI_SUFFIXES, *PAGE_SUFFIXES, ".wav", ".png", ".csv")
+_OF_THE_SCALE = ("length_ms", "lowest", "highest", "divisions")
+_DEFAULTS: dict[str, Any] = {
+    "length_ms": 60_000,
+    "lowest": 2100,
+    "highest": 10_800,
+    "frame": "marks",
+    "divisions": None,
+}
 # Layers in work at one time. Each takes about eight bytes for a pixel.
 _AT_ONCE = 2
 # The size at which an SVG is drawn.
@@ -58,23 +70,39 @@ def sketch(
     layers: PathLike | Iterable[PathLike],
     *,
     outputs: Outputs = (),
-    length_ms: float = 60_000,
-    lowest: float = 2100,
-    highest: float = 10_800,
-    frame: Literal["marks", "canvas"] = "marks",
+    length_ms: float | None = None,
+    lowest: float | None = None,
+    highest: float | None = None,
+    frame: Literal["marks", "canvas"] | None = None,
     events: Literal["strokes", "rows"] = "strokes",
     divisions: int | None = None,
     velocity: int | None = None,
     by_colour: bool = False,
     notation: Notation | None = None,
 ) -> Sketch:
-    """Read an image for each voice. The arguments are the command's options."""
+    """Read an image for each voice, or a project that holds a drawing.
+
+    The arguments are the command's options. One that is None is the project's, or else the default.
+    """
     sources = [Path(p) for p in ([layers] if isinstance(layers, str | os.PathLike) else layers)]
+    project = _project_among(sources)
+    asked = {"length_ms": length_ms, "lowest": lowest, "highest": highest, "frame": frame}
+    given = {n: v for n, v in (asked | {"divisions": divisions}).items() if v is not None}
+    settings: dict[str, Any] = (project.settings if project else _DEFAULTS) | given
+    frame, notation = settings["frame"], notation or Notation()
     if not sources or frame not in ("marks", "canvas") or events not in ("strokes", "rows"):
         raise InputError("Give a layer, a frame of marks or canvas, and events of strokes or rows.")
-    scale = Scale(length_ms, lowest, highest, divisions, velocity)
+    scale = Scale(**{name: settings[name] for name in _OF_THE_SCALE}, velocity=velocity)
     paths = output_paths(outputs, SKETCH_SUFFIXES, inputs=sources)
-    read = _read_all(sources, rows=events == "rows", coloured=by_colour)
+    if project:
+        read = _read_drawing(project, rows=events == "rows")
+        notation = notation if notation.title else replace(notation, title=settings["title"])
+    else:
+        read = _read_all(sources, rows=events == "rows", coloured=by_colour)
+        for blank in (layer.path for layer in read if not layer.marks):
+            raise InputError(
+                f"{blank} is blank, or holds only specks. Draw on it, or leave it out."
+            )
     named = [
         (f"{layer.name} {pen}".strip() if len(read) > 1 or not pen else pen, marks)
         for layer in read
@@ -85,13 +113,29 @@ def sketch(
     voices = voices_of(
         named, replace(scale, page_px=read[0].size[1] if frame == "canvas" else None)
     )
-    warnings = _write(paths, voices, titled(notation or Notation(), sources[0]))
+    warnings = _write(paths, voices, titled(notation, sources[0]))
     return Sketch(
         voices=voices,
         warnings=tuple(warnings),
         remarks=tuple(map(_described, voices)),
         written=tuple(paths),
     )
+
+
+def _project_among(sources: list[Path]) -> DrawingProject | None:
+    projects = list(filter(is_project, sources))
+    if projects and len(sources) > 1:
+        raise InputError(f"{projects[0]} has its own layers. Give it alone.")
+    return DrawingProject.read(projects[0]) if projects else None
+
+
+def _read_drawing(project: DrawingProject, *, rows: bool) -> list[_Layer]:
+    """A layer that is empty, or has been erased, is no voice."""
+    with tempfile.TemporaryDirectory() as folder:
+        layers = _read_all(layer_files(project.drawing, Path(folder)), rows=rows, coloured=False)
+    if not (drawn := [layer for layer in layers if layer.marks]):
+        raise InputError("The drawing is blank. Draw a line first.")
+    return drawn
 
 
 def _read_all(sources: list[Path], *, rows: bool, coloured: bool) -> list[_Layer]:
@@ -107,8 +151,6 @@ def _read_all(sources: list[Path], *, rows: bool, coloured: bool) -> list[_Layer
             picture.close()
         if len(marks) > _MOST_MARKS:
             raise InputError(_too_busy(path))
-        if not marks:
-            raise InputError(f"{path} is blank, or holds only specks. Draw on it, or leave it out.")
         return _Layer(
             path, name, (size[0] // zoom, size[1] // zoom), [m.shrunk(zoom) for m in marks]
         )

@@ -25,6 +25,7 @@ from hands2midi.rendering.plots import chord_timeline
 from hands2midi.results import Result
 from hands2midi.sources import NotesSource, Source
 from hands2midi.workflows.chords.sheet import at_strumming_tempo, chord_sheet, strummed
+from hands2midi.workflows.project.performing import opened_as_edited
 from hands2midi.workflows.score.drafting import titled
 from hands2midi.workflows.tab.arranging import repertoire_of
 from hands2midi.workflows.tempo import arm_strokes
@@ -59,6 +60,7 @@ def chords(
     """
     if window_s is not None and (motion is not None or not 0.05 <= window_s <= 60):
         raise InputError("Give either motion or a window, which must be from 0.05 to 60 seconds.")
+    source, notation = opened_as_edited(source, notation)
     path = None if isinstance(source, Notes | Source) else Path(source)
     inputs = [*map(Path, filter(None, (path, motion))), *profile_files(profile)]
     paths = output_paths(outputs, (".lab", ".txt", ".png"), inputs=inputs)

@@ -1,13 +1,16 @@
 """The project file. See docs/projects.md for the format."""
 
 import base64
+import math
 import os
 from dataclasses import dataclass, field, fields, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 
+from hands2midi.arrays import Floats
 from hands2midi.errors import Hands2MidiError, InputError, OutputError
 from hands2midi.media.text import json_bytes, read_json
 from hands2midi.notation.edits import parse_edit
@@ -30,6 +33,13 @@ OPTIONS: dict[str, Any] = {
 _NO_HAND = "-"
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Overruling(Notation):
+    """The settings named in `stated` overrule a project's even where they are the defaults."""
+
+    stated: tuple[str, ...] = ()
+
+
 def is_project(path: object) -> bool:
     return isinstance(path, str | os.PathLike) and Path(path).suffix.lower() == SUFFIX
 
@@ -40,6 +50,7 @@ class Project:
 
     `decided` has the hand and finger of each, and no times or pitches. `settings` are arguments of
     `Notation`. `others` is whatever else the file holds, which is saved again as it was.
+    `recordings` are the files without a picture that the notes were heard in.
     """
 
     path: Path
@@ -53,10 +64,13 @@ class Project:
     edits: list[Any]
     reading: Any = None
     others: dict[str, Any] = field(default_factory=dict)
+    recordings: tuple[Reference, ...] = ()
 
     @classmethod
     def read(cls, path: Path) -> Self:
         document = read_json(path, kind="project", newest=VERSION)
+        if "drawing" in document:
+            raise InputError(f"{path} is a drawing. Give it to sketch, or open it in the studio.")
         try:
             return cls._parsed(path, document)
         except KeyError as error:
@@ -80,6 +94,7 @@ class Project:
         for entry in edits:
             parse_edit(entry)
         take("version", None)
+        recordings = tuple(Reference.from_entry(entry, path) for entry in take("recordings", []))
         return cls(
             path,
             tuple(Reference.from_entry(entry, path) for entry in take("videos", [])),
@@ -92,16 +107,18 @@ class Project:
             edits,
             take("reading", None),
             document,
+            recordings,
         )
 
     def as_bytes(self) -> bytes:
-        decided, fixed = self.decided, self.corrections
+        fixed = self.corrections
         fixed = fixed[(fixed.hand != NO_HAND) | (fixed.finger > 0)]
         columns = fixed.onset.round(4), fixed.pitch, fixed.hand, fixed.finger
         rows = zip(*(column.tolist() for column in columns), strict=True)
         document = {
             "version": VERSION,
             "videos": [video.entry(self.path) for video in self.videos],
+            "recordings": [recording.entry(self.path) for recording in self.recordings],
             "notes": self.played and self.played.entry(self.path),
             "options": self.options,
             "settings": self.settings,
@@ -109,23 +126,26 @@ class Project:
                 dict(zip(("onset", "pitch", "hand", "finger"), row, strict=True)) for row in rows
             ],
             "edits": self.edits,
-            "decided": {
-                "hand": "".join(hand or _NO_HAND for hand in decided.hand.tolist()),
-                "finger": "".join(map(str, decided.finger.tolist())),
-                "confidence": _chances(decided.confidence),
-                "finger_confidence": _chances(decided.finger_confidence),
-                "stage": decided.stage.tolist(),
-            },
+            "decided": _decided_json(self.decided),
             "heard": self.heard and base64.b64encode(self.heard).decode(),
             "reading": self.reading,
         }
         return json_bytes(document | self.others)
 
+    def found_recordings(self) -> tuple[Path, ...]:
+        """None at all if one is missing, since only the studio plays them."""
+        try:
+            return tuple(recording.found(self.path) for recording in self.recordings)
+        except InputError:
+            return ()
+
     def notation(self, given: Notation | None = None) -> Notation:
         """Its settings and edits, with whatever `given` says beyond the defaults."""
         if given and given.edits is not None and Path(given.edits) != self.path:
             raise InputError(f"{self.path} has its own edits, so {given.edits} cannot be used.")
-        return Notation(**self.settings | settings_of(given or Notation()), edits=self.path)
+        stated = given.stated if isinstance(given, Overruling) else ()
+        said = settings_of(given or Notation()) | {name: getattr(given, name) for name in stated}
+        return Notation(**self.settings | said, edits=self.path)
 
 
 def settings_of(notation: Notation) -> dict[str, Any]:
@@ -137,14 +157,27 @@ def settings_of(notation: Notation) -> dict[str, Any]:
 
 def check_replaceable(path: Path) -> None:
     """A project that has been worked on is never made anew in its place."""
-    if path.is_file() and ((old := Project.read(path)).edits or len(old.corrections)):
+    old = Project.read(path) if path.is_file() else None
+    if old and (old.edits or len(old.corrections) or "history" in old.others):
         raise OutputError(
             f"{path} holds corrections or edits, which would be lost. Choose another name."
         )
 
 
-def _chances(column: Any) -> list[float | None]:
-    return [None if np.isnan(chance) else chance for chance in column.tolist()]
+@lru_cache(maxsize=1)  # The studio saves at every edit, and most leave the hands alone.
+def _decided_json(decided: Notes) -> dict[str, Any]:
+    return {
+        "hand": "".join(hand or _NO_HAND for hand in decided.hand.tolist()),
+        "finger": "".join(map(str, decided.finger.tolist())),
+        "confidence": chances(decided.confidence),
+        "finger_confidence": chances(decided.finger_confidence),
+        "stage": decided.stage.tolist(),
+    }
+
+
+def chances(column: Floats) -> list[float | None]:
+    """As JSON, which has no NaN."""
+    return [None if math.isnan(chance) else chance for chance in column.tolist()]
 
 
 def _decided(columns: dict[str, Any]) -> Notes:
@@ -152,8 +185,8 @@ def _decided(columns: dict[str, Any]) -> Notes:
     fingers, nothing = list(map(int, columns["finger"])), np.zeros(len(hands))
     _check_hands(hands, fingers)
     table = Notes.of(nothing, 0, 0, hand=hands, finger=fingers, stage=columns["stage"])
-    chances = {n: np.array(columns[n], float) for n in ("confidence", "finger_confidence")}
-    return table.with_columns(**chances)
+    sure = {n: np.array(columns[n], float) for n in ("confidence", "finger_confidence")}
+    return table.with_columns(**sure)
 
 
 def _corrections(rows: list[dict[str, Any]]) -> Notes:

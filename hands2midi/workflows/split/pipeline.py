@@ -18,6 +18,7 @@ from hands2midi.sources import Side, Source
 from hands2midi.workflows.calibrate import Rig
 from hands2midi.workflows.editions import FollowedScore
 from hands2midi.workflows.project.file import settings_of
+from hands2midi.workflows.project.performing import as_edited
 from hands2midi.workflows.score.drafting import edits_of
 from hands2midi.workflows.split import inputs, projects
 from hands2midi.workflows.split.heard import hear_take
@@ -145,9 +146,11 @@ def _again(
     edition = edition and edition.following(take.played.notes, project.path)
     marked = edition.marked(take.notes, notation) if edition else None
     scores = plan.engrave(take.source, marked, notation, log)
-    result = split_result(_without_unsure(take.notes, min_confidence), tracks, log)
+    edited = as_edited(take.source, notation)
+    notes = edited.notes[np.argsort(edited.rows)]
+    result = split_result(_without_unsure(notes, min_confidence), tracks, log)
     copy = replace(project, settings=settings_of(notation))
-    written = plan.write(result, take.played, scores, footage, progress, copy)
+    written = plan.write(result, edited.performance or take.played, scores, footage, progress, copy)
     return replace(result, written=written, project=project.path)
 
 

@@ -116,6 +116,9 @@ def new_project(
         settings_of(notation),
         [] if notation.edits is None else read_entries(Path(notation.edits)),
         reader.stored(),
+        recordings=tuple(
+            map(Reference.to, files.origin if files.heard and not files.videos else ())
+        ),
     )
 
 

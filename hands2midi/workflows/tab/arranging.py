@@ -22,6 +22,7 @@ from hands2midi.notation.options import Notation
 from hands2midi.notes import LEFT, Notes, pitch_name
 from hands2midi.results import Result, counted
 from hands2midi.sources import NotesSource, Side, Source
+from hands2midi.workflows.project.performing import opened_as_edited
 from hands2midi.workflows.tab.files import TAB_SUFFIXES, Page, tab_files
 
 _SAID = {
@@ -72,6 +73,7 @@ def tab(
         raise InputError("Unplayable must be octave or thin, and the solver exact or genetic.")
     if not 0 <= alternatives <= (20 if solver == "genetic" else 0) or seed < 0:
         raise InputError("Up to 20 alternatives need the genetic solver, and a seed from 0 up.")
+    notes, notation = opened_as_edited(notes, notation, track)
     page, neck = Page(notation or Notation(), style, width), neck_of(instrument)
     source = Source.read(notes, track=track, keyboard=False)
     repertoire = repertoire_of(neck, profile)

@@ -138,4 +138,4 @@ def test_a_damaged_project_gets_a_message_or_still_opens(tmp_path_factory, key, 
     except InputError as error:
         outcome = "damaged.hands2midi" in str(error)
 
-    assert outcome in (7, True)
+    assert outcome in (6, 7, True)  # One of its seven notes is deleted by an edit.
