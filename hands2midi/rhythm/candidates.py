@@ -10,14 +10,17 @@ from hands2midi.rhythm.demands import Demands
 from hands2midi.rhythm.meter import QUARTER, Meter
 from hands2midi.rhythm.pulse import Pulse
 from hands2midi.rhythm.signatures import Signature
-from hands2midi.rhythm.vocabulary import BEAT_TICKS, METERS, QUARTERS_S
+from hands2midi.rhythm.vocabulary import BEAT_TICKS, METERS, QUARTERS_S, TEMPOS_TO_A_DOUBLING
 from hands2midi.smoothing import steadiest
 
 # Neighbouring strokes vote alike, so they vote in groups.
 _GROUP = 8
 # In groups that are wholly for a pulse: the price of moving by one tempo, and that of any leap.
-_DRIFT = 0.2
+_DRIFT = 0.3
 _LEAP = 16.0
+# Votes for twice or half a tempo, in any meter, hear the same pulse and only count it otherwise.
+# They carry a track through at this weight, or it would double wherever the notes get longer.
+_KINDRED = 12.0
 # Each pulse costs a pass of the model. A long piece may need more, for its changes.
 _MOST_PULSES = 4
 _STROKES_TO_ONE_MORE = 2500
@@ -34,6 +37,7 @@ _ORDINARY = (*METERS, Meter(2, 4))
 _PACES = np.log(QUARTERS_S)
 _APART = np.abs(np.arange(len(QUARTERS_S))[:, None] - np.arange(len(QUARTERS_S)))
 _NEAR = (_APART <= 1).astype(np.float32)
+_DOUBLINGS = (_APART % TEMPOS_TO_A_DOUBLING == 0).astype(np.float32)
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,20 +57,22 @@ def candidates(votes: Answers, demands: Demands) -> list[Candidate]:
     chances = _chances(votes, signatures, given)
     count, unclaimed = len(chances), chances.copy()
     most = min(_MOST_PULSES + count // _STROKES_TO_ONE_MORE, _MOST_IN_A_LONG_PIECE)
-    tracks = [_track(chances[:, n]) for n in range(len(signatures))]
+    kindred = _KINDRED * chances.sum(axis=1) @ _DOUBLINGS
+    tracks = [_track(chances[:, n] + kindred) for n in range(len(signatures))]
     found: list[Candidate] = []
     while len(found) < most:
         claims = [(unclaimed[:, n] * _NEAR[track]).sum() for n, track in enumerate(tracks)]
         best = int(np.argmax(claims))
         if found and claims[best] < min(_LEAST_SHARE * count, _FEWEST_VOTES):
             break
-        near = chances[:, best] * _NEAR[tracks[best]] + 1e-12 * _NEAR[tracks[best]]
+        share = (chances[:, best] * _NEAR[tracks[best]]).sum(axis=1)
+        near = (chances[:, best] + kindred + 1e-12) * _NEAR[tracks[best]]
         pace = _smoothed(near @ _PACES / near.sum(axis=1), tracks[best])
         beyond = np.abs(given[best] - given[best].clip(_PACES[0], _PACES[-1])) > _BEYOND_VOTES
         pulse = _pulse(signatures[best], np.where(beyond, given[best], pace), votes, demands)
-        found.append(Candidate(signatures[best], pulse, near.sum(axis=1)))
+        found.append(Candidate(signatures[best], pulse, share))
         unclaimed[:, best] *= _APART[tracks[best]] > 2
-        tracks[best] = _track(unclaimed[:, best])
+        tracks[best] = _track(unclaimed[:, best] + kindred)
     return found
 
 
@@ -103,7 +109,7 @@ def _chances(votes: Answers, signatures: list[Signature], given: list[Floats]) -
 def _track(chances: Floats) -> Ints:
     """The steadiest tempo for each stroke. Where it has few votes, it still follows them."""
     firsts = np.arange(0, len(chances), _GROUP)
-    merit = np.sqrt(np.add.reduceat(chances @ _NEAR + 0.3 * chances, firsts) / _GROUP)
+    merit = np.sqrt(np.add.reduceat(chances @ _NEAR + 0.3 * chances, firsts) / _GROUP / (1 + _KINDRED))
     prices = np.minimum(_DRIFT * (_APART**2 + _APART) / 2, _LEAP)
     return np.repeat(steadiest(-merit, prices), _GROUP)[: len(chances)]
 

@@ -22,7 +22,7 @@ _BLOCK = 128
 # The model is never believed to be surer than this allows.
 _LEAST_PLACE = 1e-4
 _LEAST_BEAT = 0.01
-_LEAST_STEP = 1e-4
+_LEAST_STEP = 1e-6
 _LEAST_VOTE = 1e-3
 # The chance of "any other step" is shared among about so many.
 _OTHER_STEPS = 20

@@ -9,7 +9,7 @@ class Prices:
 
     # The weights of its other answers. Neighbours repeat one opinion, so each counts for less.
     place: float = 0.6
-    beat: float = 0.15
+    beat: float = 0.05
     vote: float = 0.02
     fit: float = 0.5
     # For each stroke and each doubling of the bar, which corrects the corpus's taste.

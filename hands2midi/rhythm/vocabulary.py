@@ -22,8 +22,9 @@ BEATS_IN = BAR_TICKS // BEAT_TICKS
 # Printed lengths over plain ones. The last stands for 4/4 that is printed as 2/2.
 SIZES = (Fraction(1, 4), Fraction(1, 2), Fraction(1), Fraction(2), Fraction(1))
 CUT_TIME = len(SIZES) - 1
-# The length of a quarter, in fifths of a doubling from 0.13 to 3.6 seconds.
-QUARTERS_S = 0.13 * 2 ** (np.arange(25) / 5)
+TEMPOS_TO_A_DOUBLING = 5
+# The length of a quarter, from 0.13 to 3.6 seconds.
+QUARTERS_S = 0.13 * 2 ** (np.arange(25) / TEMPOS_TO_A_DOUBLING)
 
 
 class Role(IntEnum):

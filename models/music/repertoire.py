@@ -17,6 +17,8 @@ from music.exercises import exercise
 _MADE_UP = {"easy": easy_piece, "exercises": exercise}
 _THINNED = 0.07
 _TWO_PIECES = 0.03
+# Whoever plays a hymn or a song leaves about a beat for the singers to breathe.
+_WITH_BREATHS = 0.2
 # The chances of a steady player, of a concert pianist and of a beginner, and then of a transcriber.
 _PLAYERS = (Style.steady, Style.concert, Style.beginner)
 _FOR_POP = (0.72, 0.22, 0.06), 0.4
@@ -54,6 +56,8 @@ class Repertoire:
         players, transcribed = _FOR_POP if kind == "pop" else _FOR_THE_REST
         players, transcribed = _FOR_EASY_PIECES if easy else (players, transcribed)
         style = _PLAYERS[rng.choice(len(_PLAYERS), p=players)](rng)
+        if easy and rng.random() < _WITH_BREATHS:
+            style = replace(style, breath_beats=rng.uniform(0.6, 1.3))
         played = play(piece, style.transcribed(rng) if rng.random() < transcribed else style, rng)
         if rng.random() < 0.05:
             played = replace(played, notes=played.notes.with_columns(velocity=80))
