@@ -27,8 +27,11 @@ class Layers:
 
     def normalised(self, rows: Floats, name: str) -> Floats:
         centred = rows - rows.mean(-1, keepdims=True)
-        centred /= np.sqrt((centred * centred).mean(-1, keepdims=True) + 1e-5)
-        return np.asarray(centred * self.weights[f"{name}.weight"] + self.weights[f"{name}.bias"])
+        variance = np.einsum("...i,...i", centred, centred)[..., None] / rows.shape[-1]
+        centred /= np.sqrt(variance + 1e-5)
+        centred *= self.weights[f"{name}.weight"]
+        centred += self.weights[f"{name}.bias"]
+        return np.asarray(centred)
 
     def recurrence(self, rows: Floats, name: str) -> Floats:
         """Add what a two-way LSTM finds. `rows` is (time, window, feature)."""
@@ -48,7 +51,8 @@ class Layers:
         for window in range(rows.shape[1]):
             scores = query[:, window].transpose(1, 0, 2) @ key[:, window].transpose(1, 2, 0)
             # Anything smaller would be a denormal number, which is slow and changes nothing.
-            shares = np.exp((scores - scores.max(axis=2, keepdims=True)).clip(-40))
+            scores -= scores.max(axis=2, keepdims=True)
+            shares = np.exp(np.maximum(scores, -40, out=scores), out=scores)
             mixed = shares @ value[:, window].transpose(1, 0, 2) / shares.sum(2, keepdims=True)
             gathered[:, window] = mixed.transpose(1, 0, 2)
         rows = rows + self.linear(gathered.reshape(rows.shape), f"{name}.gather")
@@ -61,7 +65,8 @@ class Layers:
         steps, windows, width = len(rows), rows.shape[1], from_state.shape[1]
         # A sigmoid is a tanh of half its argument, so one call serves all four gates.
         halved = np.repeat(np.array([0.5, 0.5, 1, 0.5], np.float32), width)
-        inputs = rows.reshape(steps * windows, -1) @ (from_input.T * halved) + sum(biases) * halved
+        inputs = rows.reshape(steps * windows, -1) @ (from_input.T * halved)
+        inputs += sum(biases) * halved
         recall = np.ascontiguousarray(from_state.T * halved)
         states = np.zeros((steps + 1, windows, width), np.float32)
         cell = states[0]

@@ -25,7 +25,8 @@ Answers: TypeAlias = dict[str, Floats]
 
 # Windows as long as those of training.
 _AMONG_NOTES = {"kept": 128, "margin": 16}
-_AMONG_STROKES = {"kept": 256, "margin": 64}
+# A stroke's rows are wide, and more of them would not fit in the processor's cache.
+_AMONG_STROKES = {"kept": 256, "margin": 64, "at_once": 1024}
 
 
 @dataclass(frozen=True, slots=True)

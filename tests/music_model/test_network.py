@@ -5,7 +5,8 @@ import pytest
 from scores import perform, together
 from tunes import MARCH
 
-from hands2midi import Notes, windowing
+from hands2midi import Notes
+from hands2midi.music_model import network
 from hands2midi.music_model.network import judge_notes
 from hands2midi.rhythm.passage import Passage
 from hands2midi.rhythm.pulse import Pulse
@@ -34,7 +35,8 @@ def test_every_answer_is_a_distribution_for_any_length(count):
 def test_answers_do_not_depend_on_what_else_is_worked_on_at_once(monkeypatch):
     notes = together(*(perform(MARCH, bpm=100, seed=seed) for seed in range(8)), gap_s=0.2)
     alone = answers_about(notes)
-    monkeypatch.setattr(windowing, "_AT_ONCE", 400)
+    monkeypatch.setitem(network._AMONG_STROKES, "at_once", 256)
+    monkeypatch.setitem(network._AMONG_NOTES, "at_once", 256)
 
     parted = answers_about(notes, (0.3, 0.6))
 
