@@ -109,7 +109,8 @@ def _chances(votes: Answers, signatures: list[Signature], given: list[Floats]) -
 def _track(chances: Floats) -> Ints:
     """The steadiest tempo for each stroke. Where it has few votes, it still follows them."""
     firsts = np.arange(0, len(chances), _GROUP)
-    merit = np.sqrt(np.add.reduceat(chances @ _NEAR + 0.3 * chances, firsts) / _GROUP / (1 + _KINDRED))
+    votes = np.add.reduceat(chances @ _NEAR + 0.3 * chances, firsts)
+    merit = np.sqrt(votes / _GROUP / (1 + _KINDRED))
     prices = np.minimum(_DRIFT * (_APART**2 + _APART) / 2, _LEAP)
     return np.repeat(steadiest(-merit, prices), _GROUP)[: len(chances)]
 

@@ -12,6 +12,7 @@ from hands2midi.rhythm.lattice import Path, best_path, support
 from hands2midi.rhythm.meter import Meter
 from hands2midi.rhythm.passage import Passage
 from hands2midi.rhythm.prices import PRICES, Prices
+from hands2midi.rhythm.returning import with_returns_alike
 from hands2midi.rhythm.timing import BarReading, Rival, Timing, to_ticks
 
 # Fewer strokes than this are written in common time, at the tempo that suits it.
@@ -19,6 +20,8 @@ _TOO_FEW_TO_TELL = 8
 _MOST_RIVALS = 3
 # Readings in one meter differ only if their bars differ in length by this much, as a logarithm.
 _OTHER_BARS = 0.3
+# The model is surer of real playing than it should be, so its belief is raised to this power.
+_OVERCONFIDENCE = 3
 
 
 def count_freely(passage: Passage, demands: Demands, reading: int = 1) -> tuple[Timing, float]:
@@ -32,6 +35,8 @@ def count_freely(passage: Passage, demands: Demands, reading: int = 1) -> tuple[
         lanes = [rivals[reading - 1]]
         kept, path = followed(lanes, passage.strokes.time_s, demands, PRICES)
     timing = _timing(passage, lanes, kept, path)
+    if not demands.fixed and not demands.on_beats:
+        timing = with_returns_alike(timing, passage.notes[passage.rows])
     return replace(timing, rivals=tuple(map(_named, rivals))), path.merit
 
 
@@ -80,15 +85,15 @@ def _timing(passage: Passage, lanes: list[Lane], kept: Ints, path: Path) -> Timi
 def bars_along(path: Path, lanes: list[Lane], kept: Ints) -> list[BarReading]:
     """The bars of a path whose first stroke is at tick 0."""
     ticks = np.cumsum(path.step)
-    tick_s, share, fit = (
+    tick_s, fit = (
         np.stack([getattr(lane, name)[kept] for lane in lanes])[path.lane, np.arange(len(kept))]
-        for name in ("tick_s", "share", "fit")
+        for name in ("tick_s", "fit")
     )
     bars = []
     for start, stop in pairwise(_bar_lines(path, ticks, lanes)):
         first, after = ticks.searchsorted([start, stop])
         within, lane = slice(min(first, after - 1), after), lanes[path.lane[after - 1]]
-        sure = path.belief[within].mean() * np.sqrt(fit[within].mean() * share[within].mean())
+        sure = path.belief[within].mean() ** _OVERCONFIDENCE * fit[within].mean()
         confidence = float(sure * (1 - 0.5 * path.slips[within].any()))
         meter = lane.signature.printed.resized(stop - start)
         bars.append(BarReading(start, meter, float(tick_s[within].mean()), confidence, lane.swung))
