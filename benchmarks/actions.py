@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 
 import numpy as np
-from performances import Printed
+from performances import Printed, kinds
 
 from hands2midi import Notation
 from hands2midi.notation.edits import Edit
@@ -61,7 +61,7 @@ def actions_needed(source: Source, printed: Printed) -> int:
 
 
 def _fits(meter: Meter, bar_s: float, true: Meter, true_s: float) -> bool:
-    same_kind = len({{4: 2, 12: 6}.get(each.count, each.count) for each in (meter, true)}) == 1
+    same_kind = len(set(kinds([meter, true]))) == 1
     return same_kind and 1 / _ALIKE < bar_s / true_s < _ALIKE
 
 

@@ -13,6 +13,7 @@ from hands2midi.sources import Source
 
 sys.path.append(str(Path(__file__).parents[1] / "models"))
 from agreement import Printed
+from agreement import kinds as kinds
 from music.easy_pieces import easy_piece
 from player.playing import play
 from player.rearranging import with_meter_change

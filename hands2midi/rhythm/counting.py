@@ -47,12 +47,13 @@ class Reading:
 
     @property
     def timing(self) -> Timing:
-        return Timing.joined([finished(self.pieces[start])[0] for start in sorted(self.pieces)])
+        return self.finished()[0]
 
-    @property
-    def impossible(self) -> list[TimeEdit]:
-        """The tuplets that have too few notes."""
-        return [edit for piece in self.pieces.values() for edit in finished(piece)[1]]
+    def finished(self) -> tuple[Timing, list[TimeEdit]]:
+        """The timing, and the tuplets that are not in it, as they have too few notes."""
+        parts = [finished(self.pieces[start]) for start in sorted(self.pieces)]
+        impossible = [edit for _, edits in parts for edit in edits]
+        return Timing.joined([timing for timing, _ in parts]), impossible
 
     @property
     def pedal_s(self) -> Floats:

@@ -1,6 +1,6 @@
 """Read part of a piece again, and put it between the bars that stay as they are."""
 
-from collections.abc import Set
+from collections.abc import Iterator, Set
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -38,52 +38,64 @@ class Request:
     mending: bool
 
 
+@dataclass(frozen=True, slots=True)
+class _Stretch:
+    """Some `rows` as they have been read again, up to the tick `end` of the old timing."""
+
+    rows: Ints
+    timing: Timing
+    merit: float
+    end: int
+
+
 def reread(old: Timing, notes: Notes, pedal_s: Floats, request: Request) -> tuple[Timing, float]:
     """The new timing of a piece, and the merit of the first stretch that was read."""
-    end = old.bar_lines[-1] if request.stop is None else old.onset[request.stop]
+    stretches = list(_stretches(old, notes, pedal_s, request))
+    parts = [(stretch.rows, stretch.timing) for stretch in stretches]
+    if len(before := np.flatnonzero(old.onset < request.start)):
+        parts.insert(0, (before, _part(old, before, old.bar_lines[0], request.start)))
+    rest = np.setdiff1d(np.arange(len(notes)), np.concatenate([rows for rows, _ in parts]))
+    if len(rest):
+        parts.append((rest, _part(old, rest, stretches[-1].end, old.bar_lines[-1])))
+    joined = Timing.joined([part for _, part in parts], as_pieces=False)
+    order = np.argsort(np.concatenate([rows for rows, _ in parts]))
+    return replace(joined[order].trimmed(), rivals=old.rivals), stretches[0].merit
+
+
+def _stretches(old: Timing, notes: Notes, pedal_s: Floats, request: Request) -> Iterator[_Stretch]:
+    """Read on until the request is met. Each stretch hangs on its first note, the `anchor`."""
+    end = int(old.bar_lines[-1] if request.stop is None else old.onset[request.stop])
     unread = (old.onset >= request.start) & (old.onset < end)
-    before = np.flatnonzero(old.onset < request.start)
-    parts = [(before, _part(old, before, old.bar_lines[0], request.start))] if len(before) else []
-    demands, merits = request.demands, []
     anchor = int(np.append(np.flatnonzero(unread & _is_main(old)), request.edited)[0])
-    if len(before):
+    demands, opens = request.demands, not (old.onset < request.start).any()
+    if not opens:
         # The first note keeps its place, and so ties the new bars to the old.
-        demands = replace(
-            demands, fixed={anchor: int(old.place_of(old.onset)[anchor])} | demands.fixed
-        )
-    while unread.any():
+        place = int(old.place_of(old.onset)[anchor])
+        demands = replace(demands, fixed={anchor: place} | demands.fixed)
+    while True:
         first, final = np.flatnonzero(unread)[[0, -1]]
         after = max(anchor, request.edited)
         last = min(final, after + _STRETCH) if request.mending else final
         rows = np.arange(max(first - _CONTEXT, 0), min(last + _CONTEXT + 1, len(notes)))
         new, merit = _read(notes, pedal_s, rows, demands, since=first)
-        merits.append(merit)
 
         lines = _lines(new, rows, after, last)
         met = _first_agreeing(old[rows], new, lines - rows[0]) if request.mending else None
-        line: int | None
-        if met is not None:
-            line, end = int(rows[met]), old.onset[rows[met]]
-        elif last < final and len(lines):
-            line = int(lines[-1])
-        else:
-            line = request.stop if last == final else None
         goes_on = met is None and last < final
-        start = int(new.bar_lines[new.bar_of(new.onset[anchor - rows[0]]) if parts else 0])
+        line = request.stop
+        if met is not None:
+            line, end = int(rows[met]), int(old.onset[rows[met]])
+        elif goes_on:
+            line = int(lines[-1]) if len(lines) else None
+        start = int(new.bar_lines[0 if opens else new.bar_of(new.onset[anchor - rows[0]])])
         stop = new.bar_lines[-1] if line is None else new.onset[line - rows[0]]
         own = rows[unread[rows] & (new.onset < stop if goes_on else old.onset[rows] < end)]
-        parts.append((own, _part(new, own - rows[0], start, stop)))
+        yield _Stretch(own, _part(new, own - rows[0], start, stop), merit, end)
         unread[own] = False
         if not goes_on or not unread.any():
-            break
-        anchor = int(np.flatnonzero(unread)[0]) if line is None else line
+            return
+        anchor, opens = int(np.flatnonzero(unread)[0]) if line is None else line, False
         demands = with_downbeats(demands, {anchor})
-    rest = np.setdiff1d(np.arange(len(notes)), np.concatenate([rows for rows, _ in parts]))
-    if len(rest):
-        parts.append((rest, _part(old, rest, end, old.bar_lines[-1])))
-    joined = Timing.joined([part for _, part in parts], as_pieces=False)
-    order = np.argsort(np.concatenate([rows for rows, _ in parts]))
-    return replace(joined[order].trimmed(), rivals=old.rivals), merits[0]
 
 
 def with_downbeats(demands: Demands, rows: Set[int]) -> Demands:

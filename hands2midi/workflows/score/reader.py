@@ -93,9 +93,9 @@ class Reader:
                 else:
                     unmatched.append(str(edit))
         reading, self._latest = self._after(changes), list(map(storage.edit_json, changes))
-        failed = reading.impossible
+        timing, failed = reading.finished()
         impossible = [str(e) for e in found if (e.kind, e.onset_s, e.pitch, e.value) in failed]
-        return Edited(reading.timing, found, unmatched, impossible)
+        return Edited(timing, found, unmatched, impossible)
 
     def _first(self, whole: Source, notation: Notation) -> Reading:
         notes, hints = whole.notes, hints_of(notation)
