@@ -20,7 +20,7 @@ _MIDDLE = (52, 72)
 _USUAL_RANGE = 24
 _MOST_WIDENED = 1.6
 # A hairpin changes the velocity by this much, over at least so many half bars and at most so many.
-_SWELL = 14
+_SWELL = 18
 _SHORTEST_SWELL = 2
 _LONGEST_SWELL = 6
 # Where one step makes this share of the change, it is sudden, and no hairpin.

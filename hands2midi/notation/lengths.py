@@ -36,7 +36,7 @@ _LIFTED_TO_REPEAT = 9.0
 # For a chord whose notes end apart.
 _PARTING = 0.8
 # For each bar that has two voices.
-_SECOND_VOICE = 1.5
+_SECOND_VOICE = 4.0
 _NEVER = 1e3
 # No one time that a note is played counts for more against a length.
 _MOST_AGAINST = 6.0

@@ -300,3 +300,32 @@ def test_one_finger_that_is_seen_on_two_keys_tells_of_a_slip():
         return 0
 
     assert loudest_slip(5) > loudest_slip(4) + 10
+
+
+@pytest.mark.parametrize(
+    ("right", "left", "symbols"),
+    [
+        # A scale over a held chord passes through its seventh and its second.
+        (
+            "C5:1/2 B4 C5 D5 E5 F5 G5 E5 | D5 C5 B4 A4 G4 A4 B4 D5 | C5:4",
+            "C3+G3:4 | G2+D3 | C3+E3+G3",
+            [(0, "C"), (4, "G"), (8, "C")],
+        ),
+        # A broken chord has one symbol, and a change in mid-bar its own.
+        (
+            "E5:4 | F5:2 D5 | E5:4",
+            "A2:1 E3 A3 C4 | D3:1/2 A3 D4 A3 G2 D3 G3 B3 | C3+G3:4",
+            [(0, "Am"), (4, "Dm"), (6, "G"), (8, "C")],
+        ),
+    ],
+)
+def test_chord_symbols_stand_where_the_harmony_changes(right, left, symbols):
+    assert marks(page_of(*played(written(right, left)), chords=True).score, "chord") == symbols
+
+
+def test_a_broken_chord_has_one_symbol_however_slowly_it_is_played():
+    notes, timing = played(written("E5:1 F5 G5 E5 | D5 C5 B4 G4", "C3:1 G3 E3 G3 | G2 D3 B2 D3"))
+    slow = notes.with_columns(onset=4 * notes.onset, offset=4 * notes.offset)
+
+    for each in (notes, slow):
+        assert marks(page_of(each, timing, chords=True).score, "chord") == [(0, "C"), (4, "G")]

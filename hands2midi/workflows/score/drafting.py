@@ -9,7 +9,6 @@ import numpy as np
 
 from hands2midi.attribution.fusion import MUSIC
 from hands2midi.editions.playing import Played
-from hands2midi.listening.harmony import QUALITIES, ROOTS, chords_of_notes
 from hands2midi.midi import smf
 from hands2midi.midi.parts import signatures, sustain_s
 from hands2midi.midi.performance import seconds
@@ -18,12 +17,13 @@ from hands2midi.notation.draft import LOWEST_WRITTEN, Draft
 from hands2midi.notation.edits import Edit, parse_edit, read_entries
 from hands2midi.notation.excerpts import excerpt_of
 from hands2midi.notation.finger_marks import unforeseeable
-from hands2midi.notation.keys import Key, named
+from hands2midi.notation.keys import Key
 from hands2midi.notation.mending import Mended, mended
-from hands2midi.notation.model import Mark, Score
+from hands2midi.notation.model import Score
 from hands2midi.notation.options import Notation, hints_of
 from hands2midi.notation.returns import with_steady_hands
 from hands2midi.notation.slips import false_start
+from hands2midi.notation.symbols import chord_symbols
 from hands2midi.notation.transposing import transposed_edits
 from hands2midi.notes import LEFT, RIGHT
 from hands2midi.results import counted, listed
@@ -149,7 +149,9 @@ def _mended(source: Source, notation: Notation, timing: Timing, edits: list[Edit
     shown = unforeseeable(notes) if notation.fingers == "editor" else notation.fingers == "all"
     keys = _stated_keys(source, timing) if notation.key is None else {0: Key.parse(notation.key)}
     made = mended(notes.with_columns(finger=notes.finger * shown), timing, keys, edits)
-    made.draft.symbols = list(_symbols(made.draft)) if notation.chords else []
+    if notation.chords:
+        sketch = made.draft
+        sketch.symbols = list(chord_symbols(sketch.notes.pitch, sketch.timing, sketch.keys))
     return made
 
 
@@ -171,22 +173,6 @@ def _stated_keys(source: Source, timing: Timing) -> dict[int, Key]:
     return {
         row: key for row, key in zip(rows.tolist(), keys, strict=True) if row < len(source.notes)
     }
-
-
-def _symbols(made: Draft) -> Iterator[Mark]:
-    """Chords change on beats, and their roots are spelled for the key."""
-    notes, timing = made.notes, made.timing
-    beat = (timing.onset - timing.bar_lines[0]) // timing.meter.beat
-    for chord in chords_of_notes(
-        notes, np.unique(notes.onset[np.unique(beat, return_index=True)[1]])
-    ):
-        if chord.quality:
-            row = min(int(notes.onset.searchsorted(chord.start_s - 0.001)), len(notes) - 1)
-            key = made.keys[timing.bar_of(timing.onset[row : row + 1])[0]]
-            flattest = min(max(key.fifths - 4, -8), 1)
-            letter, alter = named((7 * ROOTS.index(chord.root) - flattest) % 12 + flattest)
-            symbol = letter + ("", "#", "b")[alter] + QUALITIES[chord.quality][0]
-            yield Mark(int(timing.onset[row]), "chord", symbol)
 
 
 def titled(notation: Notation, path: Path | None, printed: Played | None = None) -> Notation:
