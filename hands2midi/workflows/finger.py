@@ -19,7 +19,7 @@ from hands2midi.sources import NotesSource, Side, Source
 from hands2midi.workflows.editions import suggested
 from hands2midi.workflows.project.opening import opened
 from hands2midi.workflows.score.drafting import piano_score
-from hands2midi.workflows.score.places import Places
+from hands2midi.workflows.score.places import Places, bars_in_words
 from hands2midi.workflows.split.result import HAND_NAMES
 
 
@@ -86,10 +86,9 @@ def finger(
 
 def _by_bar(passage: Difficulty, bars: dict[int, int]) -> str:
     """Where there is a page, a reader looks for a bar number."""
-    if not (numbers := sorted({bars[row] for row in passage.rows if row in bars})):
+    if not (numbers := {bars[row] for row in passage.rows if row in bars}):
         return str(passage)
-    where = f"Bar {numbers[0]}" if len(numbers) == 1 else f"Bars {numbers[0]} to {numbers[-1]}"
-    return f"{where}: {passage}"
+    return f"{bars_in_words(numbers).capitalize()}: {passage}"
 
 
 def fingered(source: Source, hands: dict[str, Hand]) -> Source:

@@ -3,6 +3,7 @@
 import PIL.Image
 import pytest
 from pieces import APART, save_midi
+from scores import export, written
 
 import hands2midi
 
@@ -40,3 +41,13 @@ def test_bad_requests_write_nothing(cli, tmp_path, words, status, said):
 
     assert (done.returncode, said in done.stderr) == (status, True)
     assert [path.name for path in tmp_path.iterdir()] == ["take.mid"]
+
+
+def test_a_changed_note_is_named_by_its_bar_where_there_is_a_page(tmp_path):
+    export(written("E4:1 G4 A4 B4 | E4 G4 C1 B4 | E4:4", ""), midi := tmp_path / "a.mid")
+
+    (plain,) = hands2midi.tab(midi, outputs=tmp_path / "a.csv").warnings
+    (paged,) = hands2midi.tab(midi, outputs=tmp_path / "a.txt").warnings
+
+    assert plain.startswith("Moved C 1 up by 2 octaves at ")
+    assert paged == f"Bar 2: {plain}"

@@ -1,14 +1,19 @@
 """Where each note stands on the page."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Self
 
 import numpy as np
 
-from hands2midi.arrays import Ints
+from hands2midi.arrays import Floats, Ints
 from hands2midi.notation.model import Bar, Score
+from hands2midi.results import counted
 from hands2midi.rhythm.meter import QUARTER
+
+# No more stretches of bars are named than a listener can take in.
+_MOST_STRETCHES = 8
 
 
 def printed_bars(score: Score, ticks: Ints) -> tuple[Ints, Ints]:
@@ -50,3 +55,30 @@ class Places:
 def bar_numbers(score: Score, ticks: Ints) -> list[int]:
     """The number of the bar that shows each tick."""
     return [score.number(index) for index in printed_bars(score, ticks)[0].tolist()]
+
+
+def bars_in_words(numbers: Iterable[int], *, bridged: int = 0) -> str:
+    """Such as "bars 3 to 5, 9". A stretch goes on over up to `bridged` bars that are not meant."""
+    bars = np.unique(list(numbers))
+    stretches = np.split(bars, np.flatnonzero(np.diff(bars) > bridged + 1) + 1)
+    longest = sorted(sorted(stretches, key=len)[-_MOST_STRETCHES:], key=min)
+    named = [f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in longest]
+    rest = len(stretches) - len(longest)
+    more = f", and {counted(rest, 'shorter place')}" if rest else ""
+    return f"{'bars' if len(bars) > 1 else 'bar'} {', '.join(named)}{more}"
+
+
+@dataclass(frozen=True, slots=True)
+class BarFinder:
+    """Tells where on a page a moment of the take is: at the note that was struck nearest to it."""
+
+    onset_s: Floats
+    number: Ints
+
+    def bars_at(self, times_s: Iterable[float]) -> str:
+        halfway_s = (self.onset_s[1:] + self.onset_s[:-1]) / 2
+        return bars_in_words(self.number[halfway_s.searchsorted(list(times_s))].tolist())
+
+    def located(self, warning: str, times_s: Iterable[float]) -> str:
+        """Where there is a page, a reader looks for a bar number first."""
+        return f"{self.bars_at(times_s).capitalize()}: {warning}"

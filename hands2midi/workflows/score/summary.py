@@ -10,11 +10,10 @@ from hands2midi.notation.options import Notation
 from hands2midi.results import counted
 from hands2midi.rhythm.meter import QUARTER, VALUE_NAMES, dotted
 from hands2midi.rhythm.timing import DOUBTFUL_BELOW, Timing
-from hands2midi.workflows.score.places import printed_bars
+from hands2midi.workflows.score.places import bars_in_words, printed_bars
 
-# The summary names no more keys, and no more doubtful stretches, than a listener can take in.
+# The summary names no more keys than a listener can take in.
 _MOST_KEYS = 4
-_MOST_STRETCHES = 8
 # Doubtful bars with no more than this many others between them are one stretch.
 _BRIDGED = 2
 
@@ -81,10 +80,4 @@ def doubtful_bars(written: Score, timing: Timing) -> list[int]:
 def _doubts(written: Score, timing: Timing) -> list[str]:
     if not (numbers := doubtful_bars(written, timing)):
         return []
-    stretches = np.split(numbers, np.flatnonzero(np.diff(numbers) > _BRIDGED + 1) + 1)
-    longest = sorted(sorted(stretches, key=len)[-_MOST_STRETCHES:], key=min)
-    named = [f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in longest]
-    noun = "bars" if len(numbers) > 1 else "bar"
-    rest = len(stretches) - len(longest)
-    more = f", and in {counted(rest, 'shorter place')}" if rest else ""
-    return [f"The rhythm is doubtful in {noun} {', '.join(named)}{more}."]
+    return [f"The rhythm is doubtful in {bars_in_words(numbers, bridged=_BRIDGED)}."]

@@ -90,5 +90,6 @@ def _tell(hearing: Hearing, verdict: Verdict, log: Log) -> None:
             places = ", ".join(f"{pitch_name(pitch)} at {onset:.2f}" for pitch, onset in listed)
             more = f", and {rows.sum() - len(first):,} more" if rows.sum() > len(first) else ""
             log.warnings.append(f"{what}, as no finger was on the key: {places} seconds{more}.")
+            log.moments_s[log.warnings[-1]] = notes.onset[rows].tolist()
     if faint := int((verdict.kept & ~hearing.believed).sum()):
         log.remarks.append(f"Added {counted(faint, 'faint note')} that a finger was seen on.")

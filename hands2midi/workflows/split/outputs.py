@@ -25,7 +25,8 @@ from hands2midi.sources import Source
 from hands2midi.workflows.editions import Marked
 from hands2midi.workflows.project.file import SUFFIX as PROJECT_SUFFIX
 from hands2midi.workflows.project.file import Project, check_replaceable, is_project
-from hands2midi.workflows.score.drafting import piano_score
+from hands2midi.workflows.score.drafting import Page, piano_score
+from hands2midi.workflows.score.places import BarFinder, Places
 from hands2midi.workflows.split.result import HAND_NAMES, Log, Split
 
 OUTPUT_SUFFIXES = (*MIDI_SUFFIXES, ".csv", *SCORE_SUFFIXES, *VIDEO_SUFFIXES, PROJECT_SUFFIX)
@@ -82,6 +83,7 @@ class Plan:
             return {}
         with log.timing("score"):
             page = piano_score(source.with_hands(), notation)
+            _tell_bars(page, source, log)
             log.remarks += page.remarks
             log.warnings += stuck_warnings(source.notes, source.name)
             log.warnings += [*page.warnings, *text_warnings(page.score, suffixes)]
@@ -113,3 +115,14 @@ class Plan:
             for path in self.reports:
                 drafts.enter_context(replacing(path)).write_bytes(json_bytes(result.report()))
         return (*(path for path, _ in files), *self.reports)
+
+
+def _tell_bars(page: Page, source: Source, log: Log) -> None:
+    """Say where on the page the notes are that a warning names, and those with a doubtful hand."""
+    finder = BarFinder(page.made.draft.notes.onset, Places.of(page.score).number)
+    log.warnings = [
+        finder.located(warning, log.moments_s[warning]) if warning in log.moments_s else warning
+        for warning in log.warnings
+    ]
+    if len(doubtful_s := source.notes.onset[source.notes.doubtful]):
+        log.remarks.append(f"A hand is doubtful in {finder.bars_at(doubtful_s.tolist())}.")

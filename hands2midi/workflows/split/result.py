@@ -30,6 +30,8 @@ class Log:
     remarks: list[str] = field(default_factory=list)
     timings_s: dict[str, float] = field(default_factory=dict)
     transcribed: bool = False
+    # For the warnings that are about certain notes: their seconds in the take.
+    moments_s: dict[str, list[float]] = field(default_factory=dict)
 
     @contextmanager
     def timing(self, step: str) -> Iterator[None]:

@@ -23,6 +23,7 @@ from hands2midi.notes import LEFT, Notes, pitch_name
 from hands2midi.results import Result, counted
 from hands2midi.sources import NotesSource, Side, Source
 from hands2midi.workflows.project.performing import opened_as_edited
+from hands2midi.workflows.score.places import BarFinder
 from hands2midi.workflows.tab.files import TAB_SUFFIXES, Page, tab_files
 
 _SAID = {
@@ -100,13 +101,14 @@ def tab(
     remarks = [*source.remarks, _placed(found[0], neck), *made[0].remarks]
     if alternatives:
         remarks.append(f"The arrangements cost {', '.join(map(str, costs))}; lower is easier.")
+    changes = reported(source.notes, found[0], made[0].finder)
     return Tablature(
         notes=found[0].notes,
         changes=found[0].changes,
         transpose=transpose,
         alternatives=tuple(one.notes for one in found[1:]),
         costs=costs,
-        warnings=(*source.warnings, *reported(source.notes, found[0]), *made[0].warnings),
+        warnings=(*source.warnings, *changes, *made[0].warnings),
         remarks=tuple(remarks),
         written=tuple(written),
     )
@@ -168,17 +170,21 @@ def _ornaments(source: Source) -> Iterator[tuple[int, Ornament]]:
             yield row, ornament
 
 
-def reported(notes: Notes, arrangement: Arrangement) -> list[str]:
+def reported(notes: Notes, arrangement: Arrangement, finder: BarFinder | None = None) -> list[str]:
     """Every change, in a line for each pitch and kind."""
-    times: dict[str, list[str]] = defaultdict(list)
+    times: dict[str, list[float]] = defaultdict(list)
     for change in arrangement.changes:
         way = (
             f"{'up' if change.octaves > 0 else 'down'} by {counted(abs(change.octaves), 'octave')}"
         )
         said = _SAID.get(change.kind, "Moved {} " + way)
         name = pitch_name(int(notes.pitch[change.row]))
-        times[said.format(name)].append(f"{notes.onset[change.row]:.2f}")
-    return [f"{what} at {', '.join(when)} seconds." for what, when in sorted(times.items())]
+        times[said.format(name)].append(float(notes.onset[change.row]))
+    lines = []
+    for what, when_s in sorted(times.items()):
+        line = f"{what} at {', '.join(f'{time_s:.2f}' for time_s in when_s)} seconds."
+        lines.append(finder.located(line, when_s) if finder else line)
+    return lines
 
 
 def _placed(arrangement: Arrangement, neck: Neck) -> str:

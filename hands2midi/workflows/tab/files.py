@@ -22,6 +22,7 @@ from hands2midi.notes import RIGHT
 from hands2midi.rhythm.timing import Timing
 from hands2midi.sources import Source
 from hands2midi.workflows.score.drafting import drafted, titled
+from hands2midi.workflows.score.places import BarFinder, Places
 from hands2midi.workflows.score.summary import describe
 
 TAB_SUFFIXES = (".txt", ".tab", ".gp5", *PAGE_SUFFIXES, ".csv")
@@ -47,6 +48,7 @@ class Files:
     content: dict[Path, bytes] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    finder: BarFinder | None = None
 
 
 def tab_score(
@@ -85,6 +87,8 @@ def tab_files(
     if not (others := {path: path.suffix.lower() for path in paths if path not in files.content}):
         return files
     score, timing = tab_score(source, arrangement, neck, page.notation)
+    sounded = arrangement.notes.string > 0
+    files.finder = BarFinder(arrangement.notes.onset[sounded], Places.of(score).number)
     files.remarks += describe(score, timing, page.notation)
     engraved = score_files(score, page.notation, set(others.values()) & set(PAGE_SUFFIXES))
     for path, suffix in others.items():

@@ -32,7 +32,7 @@ def video(tmp_path_factory):
 
 @pytest.mark.parametrize("engine", ["auto", "basic-pitch"])
 def test_a_video_alone_is_split_from_its_own_sound(video, tmp_path, engine):
-    result = hands2midi.split(video, engine=engine, outputs=tmp_path / "a.mid")
+    result = hands2midi.split(video, engine=engine, outputs=[tmp_path / "a.mid", tmp_path / "a.ly"])
 
     notes = result.notes
     close = abs(APART.onset[:, None] - notes.onset) < 0.05
@@ -42,7 +42,7 @@ def test_a_video_alone_is_split_from_its_own_sound(video, tmp_path, engine):
     assert len(struck(tmp_path / "a.mid")) == len(notes)
     assert notes.doubtful[notes.pitch == STRAY].all()
     assert "as no finger was on the key: " in (said := " ".join(result.warnings))
-    assert "C 4 at 2.4" in said
+    assert re.search(r"Bars? \d[^:]*: [^:]*key: [^:]*C 4 at 2\.4", said)
     assert not {"sync", "midi", "clock"} & set(f"{said} {result.summary()}".lower().split())
 
 
