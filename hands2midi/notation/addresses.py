@@ -29,12 +29,12 @@ class Address:
 
     @classmethod
     def parse(cls, bar: Any, beat: Any, note: Any) -> Self:
-        if not re.fullmatch("[0-9]{1,6}", str(bar).strip()):
+        if not (number := re.fullmatch(r"([0-9]{1,6})(\.0*)?", str(bar).strip())):
             raise InputError(f"{bar!r} is not the number of a bar.")
         found = _BEAT.fullmatch(str(beat).strip())
         if not found or (count := float(found[1].replace(",", "."))) < 1:
             raise InputError(f'{beat!r} is not a beat. Write it like 3, 2.5 or "2 1/3".')
-        return cls(int(bar), count + float(Fraction(found[2] or 0)), _pitch_of(note))
+        return cls(int(number[1]), count + float(Fraction(found[2] or 0)), _pitch_of(note))
 
     def __str__(self) -> str:
         note = "the note" if self.pitch is None else pitch_name(self.pitch)

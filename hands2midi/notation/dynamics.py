@@ -20,9 +20,11 @@ _MIDDLE = (52, 72)
 _USUAL_RANGE = 24
 _MOST_WIDENED = 1.6
 # A hairpin changes the velocity by this much, over at least so many half bars and at most so many.
-_SWELL = 18
+_SWELL = 16
 _SHORTEST_SWELL = 2
 _LONGEST_SWELL = 6
+# It is also this many times the piece's usual step, so that an uneven touch makes none.
+_ABOVE_UNEVENNESS = 4.0
 # Where one step makes this share of the change, it is sudden, and no hairpin.
 _SUDDEN = 0.7
 
@@ -89,10 +91,11 @@ def _swells(level: Floats, onset: Ints, timing: Timing) -> Iterator[tuple[int, i
     for which in (half[first] % 2 == 0, half[first] % 2 == 1):
         levels[which] -= levels[which].mean() if which.any() else 0
     steps = np.diff(levels)
+    least = max(_SWELL, _ABOVE_UNEVENNESS * np.median(np.abs(steps))) if len(steps) else _SWELL
     for start, stop in runs(np.sign(steps).astype(int)):
         start = max(start, stop - _LONGEST_SWELL)
         change, span = steps[start:stop].sum(), half[first[stop]] - half[first[start]]
         gradual = np.abs(steps[start:stop]).max() < _SUDDEN * abs(change)
-        if abs(change) >= _SWELL and gradual and _SHORTEST_SWELL <= span <= 2 * _LONGEST_SWELL:
+        if abs(change) >= least and gradual and _SHORTEST_SWELL <= span <= 2 * _LONGEST_SWELL:
             way = "crescendo" if change > 0 else "diminuendo"
             yield int(onset[first[start]]), int(onset[first[stop]]), way

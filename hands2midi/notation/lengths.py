@@ -24,7 +24,8 @@ _TINY_REST = 0.5
 _HELD_OVER = 1.2
 # Added where the pedal or the fingers let every note ring, so that its end tells nothing.
 _RINGING_OVER = 3.0
-_BROKEN_CHORD = 2.0
+# Added where the notes before or after it are held too, as in a broken chord that is left to ring.
+_BROKEN_CHORD = 5.0
 # Added for a note that is held between higher and lower ones.
 _INNER = 1.0
 # For a rest where the key stays down for as long again as the note.

@@ -23,6 +23,7 @@ def saved(tmp_path, *edits):
         ((" 0", "2,5", "bb2"), (0, 2.5, 46)),
         ((1, "2 1/4", "C♭4"), (1, 2.25, 59)),
         (("7", 1, None), (7, 1, None)),
+        ((7.0, 2.0, None), (7, 2, None)),
     ],
 )
 def test_an_address_is_read_as_people_type_it(words, address):

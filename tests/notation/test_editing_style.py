@@ -97,6 +97,15 @@ def test_one_short_note_is_no_staccato_and_one_longer_note_ends_none():
     assert [sum(item.staccato for item in b.measures[0].items()) for b in bars] == [0, 0, 4, 4, 0]
 
 
+def test_an_uneven_touch_gets_hardly_any_hairpin():
+    rows = written("C5:2 E5 " * 200, "")
+    velocity = np.random.default_rng(0).normal(70, 12, len(rows)).astype(int)
+
+    hairpins = marks(page_of(*played(rows, velocity=velocity)).score, "hairpin")
+
+    assert sum(text != "stop" for _, text in hairpins) <= 4
+
+
 def test_a_swell_gets_hairpins_and_a_loud_chord_an_accent():
     rows = written(" ".join(f"{'CDEFGAB'[n * n % 7]}{4 + n % 3}:1" for n in range(48)), "")
     velocity = np.interp(np.arange(48), [8, 17, 26, 35], [45, 90, 90, 45]).astype(int)
