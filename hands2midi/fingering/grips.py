@@ -13,6 +13,8 @@ from hands2midi.vision.keyboard.geometry import is_black
 
 # Notes struck within this time are one chord. The fingering weights were fitted with it.
 _CHORD_S = 0.04
+# In semitones: a chord within a fifth has a finger over each key.
+_UNDER_THE_HAND = 7
 _BLACK = is_black(np.arange(12)).tolist()
 
 
@@ -99,9 +101,12 @@ def grips(notes: Notes, fingers: tuple[int, ...]) -> tuple[list[Grip], dict[int,
 
 
 def _thumb_covers(struck: tuple[int, ...], pitch: list[int], fingers: tuple[int, ...]) -> bool:
+    """Whether the thumb can lie on two keys, in a chord that is wide or full enough to want it."""
     if len(struck) < 3 or fingers[0] != 0:
         return False
     low, high = pitch[struck[0]], pitch[struck[1]]
+    if pitch[struck[-1]] - low <= _UNDER_THE_HAND and len(struck) <= len(fingers):
+        return False
     return high - low <= 2 and _BLACK[low % 12] == _BLACK[high % 12]
 
 

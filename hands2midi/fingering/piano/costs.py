@@ -21,6 +21,8 @@ _AHEAD = 5
 _PHRASE_REST_S = 0.25
 # A shorter overlap is only legato, and asks for no stretch.
 _LEGATO_S = 0.12
+# No thumb passes under so quickly after a key that stays down.
+SPREAD_S = 0.07
 
 
 class Term(NamedTuple):
@@ -91,6 +93,13 @@ def single_terms(notes: Notes, grips: list[Grip], places: Places, *, left: bool)
 def still_held(notes: Notes, earlier: Ints, later: Ints) -> Bools:
     """Whether the hand must really keep one key down while it strikes the other."""
     return np.asarray(notes.offset[earlier] > notes.onset[later] + _LEGATO_S)
+
+
+def nearly_together(notes: Notes, earlier: Ints, later: Ints) -> Bools:
+    """Whether two keys are one chord, struck unevenly, and not two notes of a quick run."""
+    lag_s = np.abs(notes.onset[later] - notes.onset[earlier])
+    both_s = np.minimum(notes.offset[earlier], notes.offset[later]) - notes.onset[later]
+    return np.asarray((lag_s < SPREAD_S) & (both_s > lag_s))
 
 
 def pair_terms(notes: Notes, places: Places, a: Ints, b: Ints, new: Bools) -> Iterator[Term]:

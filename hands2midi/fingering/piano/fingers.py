@@ -15,6 +15,7 @@ from hands2midi.fingering.piano.costs import (
     BY_INTERVAL,
     WIDEST,
     Places,
+    nearly_together,
     pair_terms,
     single_terms,
     still_held,
@@ -26,6 +27,8 @@ from hands2midi.notes import LEFT, RIGHT, Notes
 # Per semitone by which two fingers that are down together exceed their reach.
 _OVERSTRETCH = 4.0
 _WIDE_THUMB = 2.0
+# For fingers out of order in a chord that is a little spread. Only a given finger outweighs it.
+_TANGLED = FORBIDDEN / 100
 # The price of a finger that the first pass gave no chance.
 _LIKELIEST = 20.0
 # The weight of the hand's limits beside that price.
@@ -102,11 +105,16 @@ class PianoLattice:
         interval = np.abs(self.notes.pitch[a] - self.notes.pitch[b])
         held = (new > 0) & still_held(self.notes, a, b) & (interval <= spans.reach(self._hand))
         over = (interval[:, None, None] - spans.reaches(self._hand)).clip(0)
-        strain = _OVERSTRETCH * over * (chord | held)[:, None, None]
-        strain[chord, 0, 0] += _WIDE_THUMB
-        return np.asarray(
-            self._weight * strain + FORBIDDEN * (a == b)[:, None, None] * (1 - np.eye(5))
+        spread = (new > 0) & ~chord & (interval <= spans.reach(self._hand)) & (interval > 0)
+        spread &= nearly_together(self.notes, a, b)
+        # What no hand can do counts in full, however little habit does.
+        strain = (
+            _OVERSTRETCH * over * np.maximum(chord | spread, self._weight * held)[:, None, None]
         )
+        strain[chord, 0, 0] += _WIDE_THUMB
+        rising = np.sign(self.notes.pitch[b] - self.notes.pitch[a])[spread, None, None]
+        strain[spread] += _TANGLED * (rising * (np.arange(5) - np.arange(5)[:, None]) <= 0)
+        return np.asarray(strain + FORBIDDEN * (a == b)[:, None, None] * (1 - np.eye(5)))
 
     def priced(self, tables: Mapping[str, Floats]) -> "PianoLattice":
         """Look up every price."""

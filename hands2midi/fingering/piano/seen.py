@@ -3,13 +3,15 @@
 import numpy as np
 
 from hands2midi.arrays import Floats
+from hands2midi.fingering.grips import chord_numbers
+from hands2midi.fingering.piano.costs import SPREAD_S
 from hands2midi.fingering.piano.fingers import PianoLattice, learned_tables
 from hands2midi.fingering.profile import Hand
 from hands2midi.notes import LEFT, RIGHT, Notes
 
 # Habit only breaks ties: some players use one finger for everything.
 _HABIT = 0.08
-# Where the picture gives a finger less than this, it has not shown one.
+# Where the picture gives a chord's fingers less than this on average, it has shown none of them.
 _LEAST_CHANCE = 0.25
 
 
@@ -31,7 +33,9 @@ def with_seen_fingers(notes: Notes, keys: Notes, chances: Floats) -> Notes:
         lattice = PianoLattice(own, side, Hand(), seen=-np.log(shares + 1e-4), weight=_HABIT)
         found = lattice.priced(learned_tables()).fingers()
         share = np.where(found, shares[np.arange(len(rows)), found - 1], 0)
-        told = (own.finger == 0) & (share >= _LEAST_CHANCE)
+        chord = chord_numbers(own, within_s=SPREAD_S)
+        shown = np.bincount(chord, share) >= _LEAST_CHANCE * np.bincount(chord)
+        told = (own.finger == 0) & (found > 0) & shown[chord]
         fingers[rows[told]] = found[told]
         confidence[rows[told]] = (share * notes.confidence[rows])[told]
     return notes.with_columns(finger=fingers, finger_confidence=confidence)
