@@ -19,6 +19,10 @@ _UNSEEN = -1
 _STRAY = 12.0
 # And of a hand's turning up after a second or more out of sight.
 _RETURN = 3.0
+# And of its turning up, after a long absence, just where the other hand has this moment vanished.
+_STAND_IN = 15.0
+# That long. A hand that was seen more lately may have been under the other.
+_ABSENT_S = 6.0
 # From wrist to elbow, in white keys; elbows stay on their own side even while the hands cross.
 _FOREARM = 9.0
 
@@ -64,6 +68,15 @@ def _travel_cost(last: Floats, now: Floats) -> Floats:
     return np.asarray(cost.sum(axis=-1))
 
 
+def _stand_in_cost(last: Floats, now: Floats) -> Floats:
+    """A lone hand in an odd pose can look like the other for many seconds, and is still itself."""
+    from_other = now[None] - last[:, None, ::-1]
+    in_its_place = np.exp(-((from_other[..., 0] / 4) ** 2) - (from_other[..., 2] / 1.5) ** 2)
+    lately_seen = now[None, ..., 2] - last[:, None, :, 2] < _ABSENT_S
+    alone = np.isnan(now[:, ::-1, 0])
+    return np.asarray(_STAND_IN * np.nansum(in_its_place * alone * ~lately_seen, axis=-1))
+
+
 def decide_sides(glimpses: list[Glimpse]) -> list[Floats]:
     """Return, for each glimpse, a row per sighting: the probability of left, and of right."""
     # Skip frames without hands: their single state would merge all paths into one.
@@ -78,7 +91,8 @@ def _chained(glimpses: list[Glimpse]) -> list[Floats]:
         readings = _readings(len(glimpse.hands))
         places = [[*hand.points.mean(axis=0), glimpse.time_s] for hand in glimpse.hands]
         now = np.array([*places, [np.nan] * 3])[readings]
-        cost = _travel_cost(last, now) + _looks_cost(glimpse.hands, readings)
+        cost = _travel_cost(last, now) + _stand_in_cost(last, now)
+        cost += _looks_cost(glimpse.hands, readings)
         total = best[:, None] + cost
         last = np.where(np.isnan(now), last[total.argmin(axis=0)], now)
         best = total.min(axis=0) - total.min()

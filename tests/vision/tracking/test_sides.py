@@ -53,3 +53,20 @@ def test_hands_that_uncross_between_empty_frames_are_named_by_the_looks_that_fol
     tracks = Tracks.of(glimpses, None, Sync(0))
 
     assert tracks.left.points[:, 9, 0].round().tolist() == [31] * 4 + [15] * 5
+
+
+def test_a_lone_hand_that_looks_like_the_other_for_a_while_keeps_its_name():
+    looks = "R" * 40 + "L" * 25 + "R" * 40
+    glimpses = [Glimpse(0.3 * i, [seen(look, 15 + i / 5)]) for i, look in enumerate(looks)]
+
+    tracks = Tracks.of(glimpses, None, Sync(0))
+
+    assert (len(tracks.left), len(tracks.right)) == (0, len(looks))
+
+
+def test_a_hand_that_takes_over_in_the_same_place_after_a_pause_is_the_other():
+    glimpses = [Glimpse(0.3 * i + 3 * (i >= 25), [seen("RL"[i >= 25], 25)]) for i in range(50)]
+
+    tracks = Tracks.of(glimpses, None, Sync(0))
+
+    assert (len(tracks.left), len(tracks.right)) == (25, 25)
