@@ -5,7 +5,9 @@ import numpy as np
 from hands2midi.arrays import Bools, Floats, Ints, Texts
 from hands2midi.attribution.decoder import right_hand_probability
 from hands2midi.attribution.from_music import right_hand_odds
+from hands2midi.attribution.returns import over_returns
 from hands2midi.attribution.stages import UNSEEN, Evidence
+from hands2midi.attribution.unseen import unseen_odds
 from hands2midi.midi.ringing import heard_pedal_s
 from hands2midi.music_model.strokes import playing_order
 from hands2midi.notes import LEFT, NO_HAND, RIGHT, Notes
@@ -22,6 +24,8 @@ _MUSIC_WEIGHT = 0.3
 _MUSIC_LIMIT = 1.5
 # Even alone, the network is twice as sure of new pieces as it should be.
 _MUSIC_ALONE = 0.5
+# No note speaks for its returns with greater log-odds than these.
+_SUREST_RETURN = 5.0
 _SURELY_HELD_S = 0.1
 # About a phrase.
 _HINT_REACH_S = 4.0
@@ -33,17 +37,26 @@ def _probability(odds: Floats) -> Floats:
     return 0.5 + 0.5 * np.tanh(odds / 2)
 
 
+def _unhinted_odds(notes: Notes) -> Floats:
+    odds = right_hand_odds(notes, np.zeros(len(notes)))
+    pooled = over_returns(notes, odds.clip(-_SUREST_RETURN, _SUREST_RETURN))
+    # What is beyond that limit still counts, where the returns agree.
+    return np.where(
+        pooled * odds > 0, pooled * np.maximum(np.abs(odds) / _SUREST_RETURN, 1), pooled
+    )
+
+
 def _music_odds(notes: Notes, hints: Floats) -> Floats:
     """Follow the hints near them, and the music's own habits far from any: crossings end."""
+    if not hints.any():
+        return _unhinted_odds(notes)
     hinted, hinted_s = right_hand_odds(notes, hints), np.sort(notes.onset[hints != 0])
-    if not len(hinted_s):
-        return hinted
     after = np.searchsorted(hinted_s, notes.onset)
     around_s = hinted_s[np.array([after - 1, after]).clip(0, len(hinted_s) - 1)]
     reach = np.exp(-((np.abs(around_s - notes.onset).min(axis=0) / _HINT_REACH_S) ** 2))
     if reach.min() > 0.99:
         return hinted
-    return np.asarray(reach * hinted + (1 - reach) * right_hand_odds(notes, 0 * hints))
+    return np.asarray(reach * hinted + (1 - reach) * _unhinted_odds(notes))
 
 
 def staged(notes: Notes, picture: Evidence, fixed: Texts) -> Notes:
@@ -66,7 +79,10 @@ def fused(
     hints = np.sign(odds) * (np.abs(odds) >= _CLEAR)
     music = _music_odds(keys, hints) * (hints == 0)
     beside_picture = (_MUSIC_WEIGHT * music).clip(-_MUSIC_LIMIT, _MUSIC_LIMIT)
-    music = np.where(unseen[order], _MUSIC_ALONE * music, beside_picture)
+    alone = _MUSIC_ALONE * music
+    if unseen.any():
+        alone += unseen_odds(keys, hints * (said[order] == 0))
+    music = np.where(unseen[order], alone, beside_picture)
     # Notes that end with the pedal do not show how long a hand stayed on the key.
     if len(heard_pedal_s(keys)):
         keys = keys.with_columns(offset=np.minimum(keys.offset, keys.onset + _SURELY_HELD_S))

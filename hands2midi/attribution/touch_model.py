@@ -4,6 +4,7 @@ import numpy as np
 
 from hands2midi.arrays import Floats
 from hands2midi.attribution.fingertips import Fingertips
+from hands2midi.attribution.habits import with_habits
 from hands2midi.media.layers import Layers
 from hands2midi.notes import Notes
 from hands2midi.vision.keyboard.geometry import is_black
@@ -53,4 +54,4 @@ def finger_chances(keys: Notes, tracks: Tracks) -> Floats:
         both = ([fingertips.seen(rows), fingertips.around(rows, chances)] for rows in blocks)
         chances = np.concatenate([_chances(np.concatenate(each, -1), round_) for each in both])
     chances = _with_key_looks(chances, keys[order], tracks, fingertips.grid_error)
-    return np.asarray(chances[np.argsort(order)])
+    return np.asarray(with_habits(chances, keys[order], tracks)[np.argsort(order)])
