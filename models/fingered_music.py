@@ -1,7 +1,6 @@
 """What the piano's fingering is learned from: passages of one hand, with some fingers known."""
 
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from corpus.loading import Corpus
@@ -15,17 +14,39 @@ from hands2midi.rhythm.vocabulary import SIZES
 # Notes further than this from any printed finger teach nothing.
 CONTEXT = 16
 QUARTER_S = 0.6
+# A piece with this share of its printed fingers in another is a second copy of it.
+SAME_FINGERING = 0.6
 # By tonic: the degree that takes the fourth finger, in the right hand and in the left.
 FOURTH = {0: (6, 1), 7: (6, 1), 2: (6, 1), 9: (6, 1), 4: (6, 1), 11: (6, 4), 5: (3, 1)}
 FOURTH |= {6: (2, 0), 1: (5, 3), 8: (1, 3), 3: (4, 3), 10: (0, 3)}
 
 
-def mutopia(folder: Path) -> Iterator[Notes]:
-    return map(read_notes_csv, sorted(folder.glob("fingering/mutopia*.csv")))
+def teaching_and_concert_pieces(corpus: Corpus) -> tuple[list[Notes], list[Notes]]:
+    """Mutopia's pieces and the Polish editions, each fingering of a piece only once."""
+    known: list[set[tuple[int, ...]]] = []
+
+    def new(pieces: Iterable[Notes]) -> Iterator[Notes]:
+        for notes in pieces:
+            own = _fingered_figures(notes)
+            if all(len(own & other) < SAME_FINGERING * len(own) for other in known):
+                known.append(own)
+                yield notes
+
+    def fingered(*kinds: str) -> Iterator[Notes]:
+        pieces = (piece for kind in kinds for piece in corpus.pieces(kind).values())
+        return (at_nominal_tempo(piece) for piece in pieces if piece["finger"].any())
+
+    tables = map(read_notes_csv, sorted(corpus.data.glob("fingering/mutopia*.csv")))
+    return [*new(tables), *new(fingered("mutopia"))], [*new(fingered("fingered", "editions"))]
 
 
-def kern(corpus: Corpus) -> Iterator[Notes]:
-    return map(at_nominal_tempo, corpus.pieces("fingered").values())
+def _fingered_figures(notes: Notes) -> set[tuple[int, ...]]:
+    """Each printed finger, with the four pitches about it."""
+    return {
+        (*own.pitch.take(row + np.arange(-1, 3), mode="wrap").tolist(), int(own.finger[row]))
+        for own in (notes[notes.hand == side] for side in (LEFT, RIGHT))
+        for row in np.flatnonzero(own.finger)
+    }
 
 
 def at_nominal_tempo(piece: Piece) -> Notes:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from corpus.loading import Corpus
-from fingered_music import fingered_passages, kern, mutopia, scales
+from fingered_music import fingered_passages, scales, teaching_and_concert_pieces
 from fitting import descend, surprise
 
 from hands2midi.arrays import Floats
@@ -15,7 +15,7 @@ from hands2midi.fingering.piano.costs import BY_INTERVAL, WIDEST
 from hands2midi.fingering.piano.fingers import PianoLattice, chord_pairs
 from hands2midi.fingering.piano.spans import SPANS
 from hands2midi.fingering.profile import Hand
-from hands2midi.notes import LEFT, RIGHT, Notes
+from hands2midi.notes import Notes
 
 AROUND = [f"{side}_{way}" for side in ("above", "below") for way in ("behind", "ahead")]
 SHAPES = (
@@ -159,18 +159,15 @@ def main() -> None:
     """The concert pieces outnumber the teaching pieces, which therefore get a fit of their own."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "data", type=Path, help="the folder that holds fingering/ and fingering-kern/"
+        "data", type=Path, help="the folder that holds fingering/, fingering-kern/ and scores/"
     )
     parser.add_argument("work", type=Path, help="a folder for the corpus and piano.npz")
-    parser.add_argument("--epochs", type=int, default=4)
+    parser.add_argument("--epochs", type=int, default=3)
     args = parser.parse_args()
-    teaching, editions = [*mutopia(args.data)], [*kern(Corpus(args.data, args.work / "corpus"))]
-    hands = [(notes[notes.hand == side], side) for notes in teaching for side in (LEFT, RIGHT)]
-    alone = fitted(hands, epochs=2 * args.epochs)
+    teaching, editions = teaching_and_concert_pieces(Corpus(args.data, args.work / "corpus"))
+    alone = fitted(fingered_passages(teaching), epochs=2 * args.epochs)
     together = fitted(fingered_passages([*teaching, *editions]), epochs=args.epochs)
-    tables = {
-        name: (0.6 * alone[name] + 0.4 * together[name]).astype(np.float16) for name in SHAPES
-    }
+    tables = {name: ((alone[name] + together[name]) / 2).astype(np.float16) for name in SHAPES}
     np.savez_compressed(args.work / "piano.npz", **tables)
 
 

@@ -7,7 +7,7 @@ from itertools import accumulate, combinations
 
 import numpy as np
 
-from hands2midi.arrays import Floats, Ints
+from hands2midi.arrays import Bools, Floats, Ints
 from hands2midi.fingering.grips import chord_numbers, grips
 from hands2midi.fingering.lattice import FORBIDDEN, best_path, state_chances
 from hands2midi.fingering.piano import spans
@@ -20,7 +20,7 @@ from hands2midi.fingering.piano.costs import (
     single_terms,
     still_held,
 )
-from hands2midi.fingering.piano.returns import pooled
+from hands2midi.fingering.piano.returns import pooled, returns
 from hands2midi.fingering.profile import Hand
 from hands2midi.notes import LEFT, RIGHT, Notes
 
@@ -29,8 +29,12 @@ _OVERSTRETCH = 4.0
 _WIDE_THUMB = 2.0
 # For fingers out of order in a chord that is a little spread. Only a given finger outweighs it.
 _TANGLED = FORBIDDEN / 100
+# For each finger of a chord that must cross one that holds a key.
+_CHORD_ACROSS = 4.0
 # The price of a finger that the first pass gave no chance.
 _LIKELIEST = 20.0
+# And of another finger than a note has in its returns. Only awkward neighbours cost more.
+_FINGERED_ANEW = 8.0
 # The weight of the hand's limits beside that price.
 _LIMITS_BESIDE_CHANCES = 6.0
 # Of a new piece, the learned prices are surer than they should be.
@@ -91,7 +95,7 @@ class PianoLattice:
         self.single_terms = list(single_terms(self.notes, self.grips, places, left=side == LEFT))
         self.pair_terms = list(pair_terms(self.notes, places, a, b, new > 0))
         self._given_singles = self._given(0 if seen is None else seen[self.order])
-        self._given_pairs = self._limits(a, b, new, places)
+        self._given_pairs = self._limits(a, b, new > 0, places)
 
     def _given(self, seen: Floats | float) -> Floats:
         fixed = self.notes.finger.copy()
@@ -100,20 +104,20 @@ class PianoLattice:
         other = (fixed[:, None] > 0) & (fixed[:, None] != np.arange(1, 6))
         return np.asarray(FORBIDDEN / 10 * other + self._hand.reluctance + seen)
 
-    def _limits(self, a: Ints, b: Ints, new: Ints, places: Places) -> Floats:
-        chord = (places.grip[a] == places.grip[b]) & (new > 0)
-        interval = np.abs(self.notes.pitch[a] - self.notes.pitch[b])
-        held = (new > 0) & still_held(self.notes, a, b) & (interval <= spans.reach(self._hand))
-        over = (interval[:, None, None] - spans.reaches(self._hand)).clip(0)
-        spread = (new > 0) & ~chord & (interval <= spans.reach(self._hand)) & (interval > 0)
-        spread &= nearly_together(self.notes, a, b)
-        # What no hand can do counts in full, however little habit does.
-        strain = (
-            _OVERSTRETCH * over * np.maximum(chord | spread, self._weight * held)[:, None, None]
-        )
+    def _limits(self, a: Ints, b: Ints, new: Bools, places: Places) -> Floats:
+        """What no hand can strike counts in full, however little habit does. A key that seems to be
+        held may only ring, so that counts as habit."""
+        interval = self.notes.pitch[b] - self.notes.pitch[a]
+        chord = new & (places.grip[a] == places.grip[b])
+        in_reach = new & ~chord & (interval != 0) & (abs(interval) <= spans.reach(self._hand))
+        spread = in_reach & nearly_together(self.notes, a, b)
+        held = self._weight * (in_reach & still_held(self.notes, a, b))
+        over = (abs(interval)[:, None, None] - spans.reaches(self._hand)).clip(0)
+        strain = _OVERSTRETCH * over * np.maximum(chord | spread, held)[:, None, None]
         strain[chord, 0, 0] += _WIDE_THUMB
-        rising = np.sign(self.notes.pitch[b] - self.notes.pitch[a])[spread, None, None]
-        strain[spread] += _TANGLED * (rising * (np.arange(5) - np.arange(5)[:, None]) <= 0)
+        crossed = interval[:, None, None] * (np.arange(5) - np.arange(5)[:, None]) <= 0
+        crossing = _TANGLED * spread + _CHORD_ACROSS * held * (places.size[b] > 1)
+        strain += crossed * crossing[:, None, None]
         return np.asarray(strain + FORBIDDEN * (a == b)[:, None, None] * (1 - np.eye(5)))
 
     def priced(self, tables: Mapping[str, Floats]) -> "PianoLattice":
@@ -165,7 +169,10 @@ class PianoLattice:
 
         That agrees with editors more often. The old prices still keep the way through playable.
         """
-        self._singles += _LIKELIEST * (1 - pooled(self.notes, self.chances()))
+        place = returns(self.notes)
+        chances = pooled(self.notes, self.chances(), place)
+        anew = (chances < chances.max(1, keepdims=True)) & (np.bincount(place)[place, None] > 1)
+        self._singles += _LIKELIEST * (1 - chances) + _FINGERED_ANEW * anew
         self._singles += _LIMITS_BESIDE_CHANCES * self._given_singles
         self._pairs += _LIMITS_BESIDE_CHANCES * self._given_pairs
         return self

@@ -34,9 +34,11 @@ def line(pitches, hand="R", gap_s=0.25, **columns):
 def test_major_scales_get_the_standard_fingering(tonic):
     pitches = [48 + tonic + 12 * (n // 7) + (0, 2, 4, 5, 7, 9, 11)[n % 7] for n in range(15)]
 
-    fingered = ("".join(map(str, suggest(line(pitches, hand)))) for hand in "RL")
+    right, left = ("".join(map(str, suggest(line(pitches, hand)))) for hand in "RL")
 
-    assert tuple(fingered) == SCALES[tonic]
+    assert right == SCALES[tonic][0]
+    # Editions differ on a black top note, which the left hand may take with its second finger.
+    assert left in (usual := SCALES[tonic][1], usual.removesuffix("3").ljust(len(usual), "2"))
 
 
 @given(
@@ -96,3 +98,39 @@ def test_a_passage_that_comes_back_gets_the_same_fingers():
 
     assert finger[21 + 7] == 3
     assert finger[2 + 4 : 2 + 12].tolist() == finger[21 + 4 : 21 + 12].tolist()
+
+
+def chords(*keys, hand, gap_s=0.6):
+    onset = gap_s * np.repeat(np.arange(len(keys)), list(map(len, keys)))
+    notes = Notes.of(onset, onset + 0.8 * gap_s, np.concatenate(keys), hand=hand)
+    return np.split(suggest(notes), np.cumsum(list(map(len, keys)))[:-1])
+
+
+@pytest.mark.parametrize("hand", "LR")
+def test_a_chord_keeps_its_fingers_from_bar_to_bar(hand):
+    rng, triads = np.random.default_rng(0), ([48, 52, 55], [47, 50, 55], [48, 53, 57], [50, 53, 57])
+    for chord in triads * 5:
+        others = [[48 + rng.integers(-7, 12)] for _ in range(5)]
+
+        fingers = chords(*(keys for other in others for keys in (other, chord)), hand=hand)
+
+        assert len({tuple(own) for own in fingers[1::2]}) == 1
+
+
+def test_a_chord_is_fingered_anew_if_a_held_key_needs_its_finger():
+    onset, offset = [0, 0, 0, 1, 1, 1, 2, 3, 3, 3], [0.8] * 3 + [1.8] * 3 + [4] * 4
+    pitch, given = [64, 67, 69] * 2 + [60, 64, 67, 69], [1, 2, 3] + [0] * 7
+
+    fingers = suggest(Notes.of(onset, offset, pitch, hand="R", finger=given))
+
+    assert fingers[3:6].tolist() == [1, 2, 3]
+    assert fingers[6] < fingers[7] < fingers[8] < fingers[9]
+
+
+def test_a_short_figure_keeps_its_fingers_between_other_notes():
+    rng, figure, kept = np.random.default_rng(0), [64, 65, 67, 65, 64], []
+    for _ in range(20):
+        pitches = [pitch for _ in range(4) for pitch in (*rng.integers(57, 76, 2), *figure)]
+        kept.append(len(set(suggest(line(pitches, gap_s=0.2))[4::7])) == 1)
+
+    assert sum(kept) >= 14
