@@ -1,7 +1,7 @@
 """Hands, sync and confidence on labelled takes: python benchmarks/accuracy.py DATA [SET...]
 
-The sets are video, phone, crossed, sound, close, cropped, rendered, side, piano and keyboards.
-See docs/measurements.md.
+The sets are video, phone, crossed, sound, close, meeting, cropped, rendered, side, piano, concert
+and keyboards. See docs/measurements.md.
 """
 
 import argparse
@@ -16,7 +16,9 @@ from pathlib import Path
 
 import cv2
 import numpy as np
+from meeting_hands import meetings
 from on_demand import OnDemand
+from performances import is_set_aside
 from truth import beyond_any_split, percent, print_confidence, row, true_hands, videos
 
 import hands2midi
@@ -35,6 +37,10 @@ from hands2midi.vision.tracking.tracker import track_hands
 METHODS = ("fused", "staged")
 FILMED = ("video", "phone", "crossed", "sound")
 EXCERPT_S = 20.0
+# The clips whose meeting hands the constants were chosen on.
+FOR_TUNING = ("mta_13_", "mta_5_", "mta_6_m45")
+# Its table has the colour of skin, so no hand can be cut out.
+UNCUT = "mta_V1"
 COLUMNS = (
     "set",
     "notes",
@@ -117,6 +123,19 @@ def close(data: Path) -> Iterator[Scored]:
         yield Scored("close, other notes", np.where(touching, "", truth), fused)
 
 
+def meeting(data: Path) -> Iterator[Scored]:
+    for video in (path for path in videos(data / "video") if path.stem != UNCUT):
+        notes = hands2midi.read_notes(video.with_suffix(".mid"))
+        tracks = hands2midi.track(video, notes, *hands2midi.synchronise(video, notes))
+        notes = notes.with_columns(hand=true_hands(notes, video.with_suffix(".csv")))
+        part = "for tuning" if video.stem.startswith(FOR_TUNING) else "set aside"
+        for made in meetings(video, notes, tracks):
+            seen = track_hands(made, made.notes, made.keys, Sync(0))
+            yield Scored(
+                f"meeting, {part}", made.notes.hand, hands2midi.attribute(made.notes, seen)
+            )
+
+
 def performances(data: Path, pattern: str) -> Iterator[Notes]:
     for midi in sorted((data / "piano").glob(pattern)):
         notes = hands2midi.read_notes(midi)
@@ -171,6 +190,14 @@ def music_alone(data: Path) -> Iterator[Scored]:
     for group, pattern in (("true hands", "hannds_*.mid"), ("printed staff", "[!h]*.mid")):
         for notes in performances(data, pattern):
             yield Scored(f"no video, {group}", notes.hand, hands2midi.attribute(notes))
+
+
+def printed_staves(data: Path) -> Iterator[Scored]:
+    concert = filter(is_set_aside, sorted(data.glob("pages/concert*.mid")))
+    for midi in (*concert, *sorted(data.glob("pages/learner*.mid"))):
+        notes = hands2midi.read_notes(midi)
+        truth, kind = true_hands(notes, midi.with_suffix(".csv")), midi.stem.partition("_")[0]
+        yield Scored(f"no video, {kind}", truth, hands2midi.attribute(notes))
 
 
 def print_table(takes: list[Scored]) -> None:
@@ -236,13 +263,15 @@ def keyboards(folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    others = ("close", "cropped", "rendered", "side", "piano", "keyboards")
+    others = ("close", "meeting", "cropped", "rendered", "side", "piano", "concert", "keyboards")
     parser.add_argument("sets", nargs="*", default=[*FILMED, *others])
     parser.add_argument("--keep", type=Path, help="a folder in which rendered takes are kept")
     options = parser.parse_args()
     takes = [take for name in FILMED if name in options.sets for take in filmed(options.data, name)]
     if "close" in options.sets:
         takes += close(options.data)
+    if "meeting" in options.sets:
+        takes += meeting(options.data)
     if "rendered" in options.sets:
         takes += rendered(options.data)
     with tempfile.TemporaryDirectory() as scratch:
@@ -253,6 +282,8 @@ def main() -> None:
             takes += from_the_side(options.data, folder)
     if "piano" in options.sets:
         takes += music_alone(options.data)
+    if "concert" in options.sets:
+        takes += printed_staves(options.data)
     print_table(takes)
     print_confidences(takes)
     if "keyboards" in options.sets:

@@ -1,24 +1,25 @@
 """A rendered take as a video whose frames are only painted when they are looked at."""
 
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
+from hands2midi.arrays import Image
 from hands2midi.media.container import av
 from hands2midi.media.frame import Frame
 from hands2midi.simulation.filming import Camera, Take
 
 
-class _PaintedFrame(Frame):
-    def __init__(self, take: Take, time_s: float, size: tuple[int, int]) -> None:
+class PaintedFrame(Frame):
+    def __init__(self, paint: Callable[[], Image], time_s: float, size: tuple[int, int]) -> None:
         self.time_s, self.size, self._to_stored, self._transfer = time_s, size, np.eye(3), 1
-        self._take = take
+        self._paint = paint
 
     @cached_property
     def _decoded(self) -> Any:
-        return av.VideoFrame.from_ndarray(self._take.picture(self.time_s), format="rgb24")
+        return av.VideoFrame.from_ndarray(self._paint(), format="rgb24")
 
 
 class OnDemand:
@@ -32,4 +33,4 @@ class OnDemand:
         times_s = np.arange(0, min(end_s, self.duration_s), 1 / self.fps)
         kept = np.random.default_rng(2).random(len(times_s)) >= self._camera.dropped
         for time_s in times_s[kept & (times_s >= start_s)].tolist():
-            yield _PaintedFrame(self._take, time_s, self._camera.size)
+            yield PaintedFrame(partial(self._take.picture, time_s), time_s, self._camera.size)
