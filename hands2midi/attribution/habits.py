@@ -41,7 +41,7 @@ _ANYWHERE = 0.02
 _TOUCH_WEIGHT = 5.0
 _PLACE_WEIGHT = 1.5
 # The network cannot see a covered hand, and so favours the one on top. This share of it is heard.
-_IF_COVERED = 0.3
+_IF_COVERED = 0.22
 _BLOCK = 1024
 
 
