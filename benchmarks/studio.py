@@ -1,19 +1,41 @@
-"""Time the studio with 28,000 notes in Chromium: python benchmarks/studio.py DATA"""
+"""Time the studio with 28,000 notes in Chromium: python benchmarks/studio.py DATA [PROJECT]
 
+PROJECT keeps the long take between runs. Beside each time stands the processor time that the server
+spent in it, where the system tells that; it hardly depends on what else the machine is doing.
+"""
+
+import os
 import shutil
+import statistics
 import sys
 import tempfile
 import time
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 from playwright.sync_api import Page, sync_playwright
-from truth import joined
 
-from hands2midi.media.tables import notes_csv
+import hands2midi
+from hands2midi.midi.parts import sustain_s
+from hands2midi.midi.performance import performance_of
+from hands2midi.midi.smf import serialise
+from hands2midi.sources import read_any
 
 sys.path += [str(Path(__file__).parents[1] / "tests")]
-from studio_pages import said, serving, view
+from studio_pages import ask, press, serving, settled
 
+NOTES = 28_000
+# Seconds from a key's press until the selected note's line has been replaced and painted.
+EDIT = """key => new Promise(resolve => {
+  const line = document.querySelector(".chosen").closest(".line"), began = performance.now();
+  new MutationObserver((_, watching) => {
+    watching.disconnect();
+    requestAnimationFrame(() => resolve((performance.now() - began) / 1000));
+  }).observe(line, { childList: true });
+  document.activeElement.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
+})"""
 SCROLL = """async roll => {
   const began = performance.now();
   for (let frame = 0; frame < 300; frame++) {
@@ -24,40 +46,90 @@ SCROLL = """async roll => {
 }"""
 
 
-def edit_s(page: Page) -> float:
-    page.locator("#pages").press("ArrowRight")
-    said(page, " hand")
-    began = time.perf_counter()
-    page.keyboard.press("ArrowUp")
-    page.locator("#status", has_text="Mended").wait_for(timeout=300_000)
-    return time.perf_counter() - began
+def make_take(data: Path, project: Path) -> None:
+    """Real performances end to end, with their touch and their pedal."""
+    columns, pedals, start_s = [], [], 0.0
+    for path in sorted((data / "piano").glob("*.mid")):
+        notes = (played := read_any(path)).notes
+        columns.append([notes.onset + start_s, notes.offset + start_s, notes.pitch, notes.velocity])
+        pedals.append(sustain_s(played).clip(max=notes.offset.max()) + start_s)
+        start_s += notes.offset.max()
+    onset, offset, pitch, velocity = np.hstack(columns)[:, :NOTES]
+    notes, pedal_s = hands2midi.Notes.of(onset, offset, pitch, velocity=velocity), np.vstack(pedals)
+    played = performance_of(notes, pedal_s[pedal_s[:, 1] < offset.max()])
+    (midi := project.with_suffix(".mid")).write_bytes(serialise(played.file))
+    hands2midi.split(midi, outputs=project, notation=hands2midi.Notation(clean=True, fingers="all"))
 
 
-def main(data: Path, scratch: Path) -> None:
-    notes = joined(sorted((data / "piano").glob("*.mid")))[:28_000]
-    (path := scratch / "long.csv").write_bytes(notes_csv(notes))
-    with serving(scratch / "work", path) as address, sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-        began = time.perf_counter()
-        page.goto(address)
-        said(page, "Go on to Review")
-        print(f"Opening: {time.perf_counter() - began:.2f} s")
-        view(page, "Review")
-        print(f"Scrolling: {page.locator('#roll').evaluate(SCROLL):.0f} frames a second")
-        page.locator("#roll").press("n")
-        began = time.perf_counter()
-        page.keyboard.press("l")
-        said(page, "Saved")
-        print(f"A correction: {time.perf_counter() - began:.2f} s")
-        view(page, "Score")
-        said(page, "Engraved")
-        print(f"An edit of the whole score: {edit_s(page):.2f} s")
-        page.get_by_label("To", exact=True).fill("60")
-        page.keyboard.press("Tab")
-        said(page, "Engraved")
-        print(f"An edit of its first minute: {edit_s(page):.2f} s")
+def server_s() -> float:
+    """The processor time of this process's Python child, on Linux; otherwise NaN."""
+    with suppress(OSError):
+        for child in Path(f"/proc/self/task/{os.getpid()}/children").read_text().split():
+            if b"studio" in Path(f"/proc/{child}/cmdline").read_bytes():
+                user, system = Path(f"/proc/{child}/stat").read_text().split()[13:15]
+                return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
+    return float("nan")
+
+
+def report(what: str, runs: list[Callable[[], float | None]], then: Callable[[], None]) -> None:
+    times = []
+    for run in runs:
+        began, spent_s = time.perf_counter(), server_s()
+        times.append((run() or time.perf_counter() - began, server_s() - spent_s))
+        then()
+    wall_s, own_s = map(statistics.median, zip(*times, strict=True))
+    print(f"{what}: {wall_s:.2f} s, at worst {max(times)[0]:.2f} s; the server's own {own_s:.2f} s")
+
+
+def measure(page: Page, address: str) -> None:
+    page.goto(address)
+    page.locator("#projects img").wait_for()
+    key = ask(address, "library")["projects"][0]["id"]
+
+    def opening() -> None:
+        page.evaluate(f"location.hash = '#/project/{key}'")
+        page.locator("#take:visible #lines svg").first.wait_for()
+
+    def leave() -> None:
+        settled(page)
+        page.evaluate("location.hash = '#/'")
+        page.locator("#library").wait_for()
+
+    report("Opening it after a restart", [opening], leave)
+    report("Opening it again", [opening] * 3, leave)
+    opening()
+    page.get_by_label("Bars, from").fill("1000")
+    press(page, "Enter", "PageDown")
+
+    def step_on() -> None:
+        press(page, "ArrowRight", "ArrowRight", "ArrowRight")
+        page.locator(".chosen").first.wait_for()
+        page.wait_for_timeout(300)
+
+    step_on()
+    for what, keys in (
+        ("An edit of a note", ["ArrowUp", "Delete", "ArrowDown", "x", "a"] * 2),
+        ("A correction of a hand", "mmm"),
+        ("A new bar line", "bbb"),
+    ):
+        report(what, [lambda key=key: page.evaluate(EDIT, key) for key in keys], step_on)
+    report("The whole layout after that", [lambda: settled(page)], lambda: None)
+    press(page, "o")
+    print(f"Scrolling the roll: {page.locator('#roll').evaluate(SCROLL):.0f} frames a second")
+
+
+def main(data: Path, project: Path, scratch: Path) -> None:
+    if not project.exists():
+        make_take(data, project)
+    (folder := scratch / "work" / "projects").mkdir(parents=True)
+    for path in (project, project.with_suffix(".mid")):
+        shutil.copy(path, folder)
+    with serving(folder.parent) as address, sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        measure(browser.new_page(viewport={"width": 1280, "height": 720}), address)
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder:
-        main(Path(sys.argv[1]), Path(folder))
+    with tempfile.TemporaryDirectory() as temporary:
+        kept = Path(sys.argv[2]) if sys.argv[2:] else Path(temporary, "long.hands2midi")
+        main(Path(sys.argv[1]), kept, Path(temporary))

@@ -1,110 +1,143 @@
-"""The drawing file: layers of strokes and imported ink, as JSON."""
+"""An open drawing, and the commands that change it."""
 
-import base64
-import io
-import math
-import re
-from pathlib import Path
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-import PIL.Image
+from hands2midi.drawings.strokes import VERSION, WIDEST, checked, checked_stroke
+from hands2midi.errors import Hands2MidiError, InputError
+from hands2midi.studio.document import Command, Document
+from hands2midi.workflows.project.drawing import DrawingProject, checked_settings
+from hands2midi.workflows.project.history import History, Step
 
-from hands2midi.drawings.ink import ink_of
-from hands2midi.errors import InputError
-from hands2midi.media.files import make_folder, write_bytes
-from hands2midi.media.images import decoded, open_picture
-from hands2midi.media.text import read_json
-from hands2midi.studio.uploads import plain_name
-
-VERSION = 1
-# Of the canvas, in pixels.
-HEIGHT = 600
-WIDEST = 16_000
-_PNG = re.compile(r"data:image/png;base64,[A-Za-z0-9+/=]+")
-
-
-def _number(value: Any, low: float, high: float) -> float:
-    if not isinstance(value, int | float) or not math.isfinite(value) or not low <= value <= high:
-        raise ValueError(f"{value!r:.20} is not a number from {low} to {high}")
-    return value
+BLANK = {"version": VERSION, "width": 1700, "layers": [{"name": "Voice 1", "strokes": []}]}
+# In pixels: the page is kept this much wider than what is drawn on it.
+_ROOM = 600
+_LONGEST_NAME = 60
+_DRAWN = {"pen": "Drew a stroke", "eraser": "Erased", "image": "Imported an image"}
+_SETTING_NAMES = {
+    "title": "Title",
+    "length_ms": "Length",
+    "lowest": "Lowest pitch",
+    "highest": "Highest pitch",
+    "frame": "Limits",
+    "divisions": "Steps to the octave",
+}
 
 
-def _stroke(stroke: dict[str, Any]) -> dict[str, Any]:
-    tool, width = stroke["tool"], _number(stroke["width"], 1, WIDEST)
-    if tool == "image" and _PNG.fullmatch(stroke["png"]):
-        return {"tool": tool, "width": width, "png": stroke["png"]}
-    if tool not in ("pen", "eraser") or not stroke["points"]:
-        raise ValueError("a stroke is not a pen's, an eraser's or an image")
-    points = [[_number(v, -WIDEST, 2 * WIDEST) for v in (x, y)] for x, y in stroke["points"]]
-    return {"tool": tool, "width": width, "points": points}
-
-
-def checked(document: dict[str, Any], name: str) -> dict[str, Any]:
-    """A drawing with nothing in it but what belongs there."""
-    try:
-        layers = [
-            {"name": str(layer["name"]), "strokes": list(map(_stroke, layer["strokes"]))}
-            for layer in document["layers"]
-        ]
-        _number(len(layers), 1, 250)
-        if any("\ufffd" in layer["name"] for layer in layers):
-            raise ValueError("it must be saved as UTF-8")
-        return {
-            "version": VERSION,
-            "width": round(_number(document["width"], 1, WIDEST)),
-            "layers": layers,
-        }
-    except (KeyError, TypeError, ValueError) as error:
-        raise InputError(f"{name} is not a usable drawing: {error}.") from error
-
-
-def read_drawing(path: Path) -> dict[str, Any]:
-    """Read a drawing file."""
-    return checked(read_json(path, kind="drawing", newest=VERSION), str(path))
-
-
-def _svg(strokes: list[dict[str, Any]], width: int) -> str:
-    parts = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{HEIGHT}" fill="none" '
-        'stroke-linecap="round" stroke-linejoin="round">'
-        '<rect width="100%" height="100%" fill="white"/>'
+def _with_ids(drawing: dict[str, Any]) -> dict[str, Any]:
+    """Steps name layers and strokes by ids, which the drawing's own format lacks."""
+    layers = [
+        layer
+        | {"id": f"{number}"}
+        | {"strokes": [s | {"id": f"{number}.{n}"} for n, s in enumerate(layer["strokes"])]}
+        for number, layer in enumerate(drawing["layers"])
     ]
-    for stroke in strokes:
-        if stroke["tool"] == "image":
-            parts.append(
-                f'<image width="{stroke["width"]}" height="{HEIGHT}" href="{stroke["png"]}"/>'
+    return drawing | {"layers": layers}
+
+
+def _folded(history: History) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The drawing, with ids, and its settings. A change of something that is gone does nothing.
+
+    The page's `drawing.js` does the same to the changes that it has yet to hear back about.
+    """
+    origin, settings = _with_ids(history.origin["drawing"]), dict(history.origin["settings"])
+    names = {layer["id"]: layer["name"] for layer in origin["layers"]}
+    strokes = {s["id"]: (layer["id"], s) for layer in origin["layers"] for s in layer["strokes"]}
+    for change in history.changes():
+        key, kind = change.get("id"), change["kind"]
+        if kind == "settings":
+            settings |= change["settings"]
+        elif kind == "add layer" or (kind == "name layer" and key in names):
+            names[key] = change["name"]
+            for number, stroke in enumerate(change.get("strokes", ())):
+                strokes[f"{key}.{number}"] = key, stroke | {"id": f"{key}.{number}"}
+        elif kind == "remove layer":
+            names.pop(key, None)
+        elif kind == "add stroke" or (kind == "move stroke" and key in strokes):
+            strokes[key] = change["layer"], change["stroke"] | {"id": key}
+        elif kind == "remove stroke":
+            strokes.pop(key, None)
+    layers = [
+        {"id": key, "name": name, "strokes": [s for on, s in strokes.values() if on == key]}
+        for key, name in (names or {"0": "Voice 1"}).items()
+    ]
+    right = max((_right_end(s) for layer in layers for s in layer["strokes"]), default=0)
+    width = min(max(origin["width"], round(right)), WIDEST)
+    return origin | {"width": width, "layers": layers}, checked_settings(settings)
+
+
+def _right_end(stroke: dict[str, Any]) -> float:
+    """How wide a stroke needs the page to be."""
+    if stroke["tool"] == "image":
+        return float(stroke["width"])
+    return float(max(x for x, _ in stroke["points"]) + _ROOM)
+
+
+class DrawingDocument(Document):
+    def _load(self) -> None:
+        project = DrawingProject.read(self.path)
+        history = History({"drawing": project.drawing, "settings": project.settings})
+        try:
+            stored = History.from_json(project.others["history"])
+            drawing, settings = _folded(stored)
+            if (checked(drawing, ""), settings) == (project.drawing, project.settings):
+                history = stored
+        except (KeyError, TypeError, ValueError, AttributeError, Hands2MidiError):
+            pass  # What the file shows counts. Its history starts again from there.
+        self.project, self.history, self._drawing = project, history, _folded(history)[0]
+
+    @property
+    def name(self) -> str:
+        return str(self.project.settings["title"])
+
+    def _step(self, command: Command) -> Step:
+        try:
+            return self._parsed(command.kind, dict(command.value))
+        except (KeyError, TypeError, ValueError) as error:
+            raise InputError(f"That is no change of a drawing: {error}.") from error
+
+    def _parsed(self, kind: str, value: dict[str, Any]) -> Step:
+        if kind == "settings":
+            checked_settings(self.project.settings | value)
+            said = (
+                f"{_SETTING_NAMES[n]}: {'as usual' if v is None else v}" for n, v in value.items()
             )
-        else:
-            points = " ".join(f"{x},{y}" for x, y in [stroke["points"][0], *stroke["points"]])
-            colour = "black" if stroke["tool"] == "pen" else "white"
-            parts.append(
-                f'<polyline points="{points}" stroke="{colour}" stroke-width="{stroke["width"]}"/>'
-            )
-    return "".join(parts) + "</svg>"
+            return Step(", ".join(said), {"kind": kind, "settings": value})
+        layers = {layer["id"]: layer for layer in self._drawing["layers"]}
+        change: dict[str, Any] = {"kind": kind, "id": (key := str(value["id"]))}
+        if kind == "add layer":
+            name = str(value["name"])[:_LONGEST_NAME]
+            strokes = list(map(checked_stroke, value.get("strokes", ())))
+            label = f"{'Imported' if strokes else 'Added'} the layer {name}"
+            return Step(label, change | {"name": name, "strokes": strokes})
+        if (layer := layers.get(str(value.get("layer", key)))) is None:
+            raise InputError("That layer has been removed.")
+        if kind == "name layer":
+            name = str(value["name"])[:_LONGEST_NAME]
+            return Step(f"Named the layer {name}", change | {"name": name})
+        if kind == "remove layer":
+            if len(layers) == 1:
+                raise InputError("A drawing needs a layer. Add another first.")
+            return Step(f"Removed the layer {layer['name']}", change)
+        change["layer"] = layer["id"]
+        if kind != "add stroke" and all(stroke["id"] != key for stroke in layer["strokes"]):
+            raise InputError("That stroke has been deleted.")
+        if kind == "remove stroke":
+            return Step(f"Deleted a stroke of {layer['name']}", change)
+        stroke = checked_stroke(value["stroke"])
+        done = {"add stroke": _DRAWN[stroke["tool"]], "move stroke": "Changed a stroke"}[kind]
+        return Step(f"{done} in {layer['name']}", change | {"stroke": stroke})
 
+    def _touched(self, change: dict[str, Any]) -> set[str]:
+        return {f"setting {name}" for name in change.get("settings", ())} or {change["id"]}
 
-def layer_files(drawing: dict[str, Any], folder: Path) -> list[Path]:
-    """Write each layer that is drawn on as an SVG of its name."""
-    paths = []
-    for number, layer in enumerate(drawing["layers"]):
-        if any(stroke["tool"] != "eraser" for stroke in layer["strokes"]):
-            make_folder(folder / str(number))
-            paths.append(folder / str(number) / plain_name(f"{layer['name'] or 'Voice'}.svg"))
-            write_bytes(paths[-1], _svg(layer["strokes"], drawing["width"]).encode())
-    if not paths:
-        raise InputError("The drawing is blank. Draw a line first.")
-    return paths
+    def _become(self, history: History) -> None:
+        drawing, settings = _folded(history)
+        others = self.project.others | {"history": history.as_json()}
+        plain = checked(drawing, "The drawing")
+        project = replace(self.project, drawing=plain, settings=settings, others=others)
+        self._save(project.as_bytes())
+        self.project, self._drawing = project, drawing
 
-
-def imported(path: Path) -> dict[str, Any]:
-    """An image as a stroke: its ink alone, at the height of the page."""
-    with open_picture(path, svg_px=2 * HEIGHT)[0] as picture:
-        ink = ink_of(decoded(picture, path))
-    alpha = PIL.Image.fromarray(np.where(ink.marked(), ink.amount, 0))
-    width = min(max(round(alpha.width * HEIGHT / alpha.height), 1), WIDEST)
-    image, out = PIL.Image.new("LA", (width, HEIGHT)), io.BytesIO()
-    image.putalpha(alpha.resize(image.size))
-    image.save(out, "PNG")
-    png = "data:image/png;base64," + base64.b64encode(out.getvalue()).decode()
-    return {"tool": "image", "width": width, "png": png}
+    def _shown(self, since: int | None) -> dict[str, Any]:
+        return {"kind": "drawing", "drawing": self._drawing, "settings": self.project.settings}

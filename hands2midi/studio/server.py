@@ -11,11 +11,9 @@ import platformdirs
 import uvicorn
 
 from hands2midi.errors import SetupError
-from hands2midi.studio.actions import Actions
 from hands2midi.studio.guard import Guard
-from hands2midi.studio.jobs import Jobs
-from hands2midi.studio.routes import application
-from hands2midi.studio.uploads import Uploads
+from hands2midi.studio.routes.application import application
+from hands2midi.studio.session import Studio
 
 
 def serve(
@@ -30,10 +28,9 @@ def serve(
             f"Port {port} cannot be used: {error.strerror}. Leave --port out."
         ) from error
     folder = (folder or platformdirs.user_data_path("hands2midi") / "studio").resolve()
-    with listener, closing(Uploads(folder, files)) as uploads, closing(Jobs()) as jobs:
+    with listener, closing(Studio(folder, files)) as studio:
         token, port = secrets.token_urlsafe(18), listener.getsockname()[1]
-        actions = Actions(uploads)
-        app = Guard(application(actions, jobs, token), token=token, port=port)
+        app = Guard(application(studio, token), token=token, port=port)
         config = uvicorn.Config(
             app,
             lifespan="off",
@@ -43,5 +40,4 @@ def serve(
             timeout_graceful_shutdown=2,
         )
         ready(f"http://127.0.0.1:{port}/{token}/")
-        with closing(actions.capture):
-            uvicorn.Server(config).run([listener])
+        uvicorn.Server(config).run([listener])

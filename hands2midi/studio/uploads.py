@@ -1,6 +1,6 @@
 """The files that the page may use. It knows them by number, and never names a path."""
 
-import re
+import filecmp
 import secrets
 import shutil
 import tempfile
@@ -9,28 +9,18 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from starlette.concurrency import run_in_threadpool
+
 from hands2midi.errors import InputError
 from hands2midi.media.files import make_folder, read_bytes, replacing
+from hands2midi.media.names import plain_name
 from hands2midi.midi.performance import holds_notes
+from hands2midi.studio.wording import Wording
 from hands2midi.workflows.project.file import is_project
 
 MOST_UPLOAD_BYTES = 16 * 2**30
-_FORBIDDEN = re.compile(r'[\x00-\x1f/\\:*?"<>|]')
-# Windows takes these for devices, whatever extension follows.
-_DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\.|$)", re.I)
 # Marks an upload that could not be deleted yet: Windows keeps a file while it is open.
 _FORGOTTEN = ".forgotten"
-
-
-def plain_name(name: str) -> str:
-    """A file name that is harmless on every system, and stays in its folder."""
-    path = Path(_FORBIDDEN.sub("_", name).strip(". ") or "file")
-    name = (_shortened(path.stem, 150) + _shortened(path.suffix, 12)).rstrip(". ")
-    return f"_{name}" if _DEVICE.match(name) else name
-
-
-def _shortened(text: str, most_bytes: int) -> str:
-    return text.encode(errors="replace").replace(b"?", b"_")[:most_bytes].decode(errors="ignore")
 
 
 def _delete(folder: Path) -> None:
@@ -43,37 +33,44 @@ def _delete(folder: Path) -> None:
 class Uploads:
     """The opened files, the uploads that are kept in `folder`, and this run's downloads."""
 
-    def __init__(self, folder: Path, opened: Iterable[Path]) -> None:
-        self.folder, self._kept_in = folder, folder / "uploads"
+    def __init__(self, folder: Path, opened: Iterable[Path], wording: Wording) -> None:
+        self.folder, self._kept_in, self._wording = folder, folder / "uploads", wording
+        self._inputs: dict[str, Path] = {}
         make_folder(self._kept_in)
         for mark in list(self._kept_in.glob(f"*/{_FORGOTTEN}")):
             _delete(mark.parent)
         kept = [p for p in self._kept_in.glob("*/[!.]*") if not p.with_name(_FORGOTTEN).exists()]
-        earlier = sorted(kept, key=lambda path: path.stat().st_mtime)
-        self._inputs = {secrets.token_hex(6): path for path in earlier if path.stat().st_size}
-        for path in sorted(folder.glob("takes/*.m[ip][d4]"), key=lambda path: path.stat().st_mtime):
+        kept += folder.glob("takes/*.m[ip][d4]")
+        for path in sorted(kept, key=lambda path: path.stat().st_mtime):
             if path.stat().st_size:
                 self.add(path)
-        for path in opened:
+        for path in (opened := list(opened)):
             read_bytes(path, limit=1)
-            self._inputs[secrets.token_hex(6)] = path.resolve()
+        # The numbers of the files that were named on the command line.
+        self.given = [self.add(path.resolve()) for path in opened]
         self._scratch = tempfile.TemporaryDirectory(
             dir=folder, prefix="downloads-", ignore_cleanup_errors=True
         )
         self.downloads: dict[str, Path] = {}
 
+    def entry(self, key: str) -> dict[str, Any]:
+        path = self.path(key)
+        return {
+            "id": key,
+            "name": path.name,
+            "notes": is_project(path) or holds_notes(path),
+            "project": is_project(path),
+            "bytes": path.stat().st_size,
+            "uploaded": self._kept_in in path.parents or path.parent == self.folder / "takes",
+        }
+
     def listing(self) -> list[dict[str, Any]]:
         """Oldest first."""
-        return [
-            {
-                "id": key,
-                "name": path.name,
-                "notes": is_project(path) or holds_notes(path),
-                "uploaded": self._kept_in in path.parents or path.parent == self.folder / "takes",
-            }
-            for key, path in self._inputs.items()
-            if path.exists()
-        ]
+        return [self.entry(key) for key, path in self._inputs.copy().items() if path.exists()]
+
+    @property
+    def paths(self) -> list[Path]:
+        return [path for path in self._inputs.copy().values() if path.is_file()]
 
     def path(self, key: Any) -> Path:
         if not isinstance(key, str) or key not in self._inputs:
@@ -81,23 +78,34 @@ class Uploads:
         return self._inputs[key]
 
     def add(self, path: Path) -> str:
-        """Open a file where it lies, and return its number."""
-        self._inputs[key := secrets.token_hex(6)] = path
+        """Open a file where it lies, as the newest, and return its number."""
+        known = {own: key for key, own in self._inputs.copy().items()}
+        self._inputs.pop(key := known.get(path) or secrets.token_hex(6), None)
+        self._inputs[key] = path
+        self._wording.hide(path.parent)
         return key
 
-    async def receive(self, name: str, chunks: AsyncIterator[bytes]) -> None:
-        """Keep an upload, whole or not at all."""
-        path = self._kept_in / (key := secrets.token_hex(6)) / plain_name(name)
+    async def receive(self, name: str, chunks: AsyncIterator[bytes]) -> str:
+        """Keep an upload, whole or not at all. One that is here already is not kept twice."""
+        path = self._kept_in / secrets.token_hex(6) / plain_name(name)
         make_folder(path.parent)
+        self._wording.hide(path.parent)
         try:
             with replacing(path) as draft, draft.open("wb") as file:
                 async for chunk in chunks:
                     file.write(chunk)
             read_bytes(path, limit=1)
+            twin = await run_in_threadpool(self._twin_of, path)
         except BaseException:
             shutil.rmtree(path.parent, ignore_errors=True)
             raise
-        self._inputs[key] = path
+        if twin:
+            shutil.rmtree(path.parent, ignore_errors=True)
+        return self.add(twin or path)
+
+    def _twin_of(self, path: Path) -> Path | None:
+        namesakes = (other for other in self.paths if other.name == path.name)
+        return next((other for other in namesakes if filecmp.cmp(other, path, shallow=False)), None)
 
     def forget(self, key: str) -> None:
         """Delete an upload. A file that was opened where it lies is only closed."""
@@ -109,6 +117,7 @@ class Uploads:
         """A number, and the place for a file that the page will fetch by it."""
         key = secrets.token_hex(6)
         make_folder(folder := Path(self._scratch.name) / key)
+        self._wording.hide(folder)
         self.downloads[key] = folder / plain_name(name)
         return key, self.downloads[key]
 

@@ -1,4 +1,4 @@
-"""The server as the page uses it, for systems on which the tests have no browser."""
+"""The routes of the first releases, which need no browser."""
 
 import io
 import json
@@ -10,8 +10,9 @@ from urllib.request import ProxyHandler, Request, build_opener
 
 import pypdf
 import pytest
-from pieces import CROSSING
+from pieces import APART, CROSSING, save_midi
 
+import hands2midi
 from hands2midi.media.video import Video
 
 
@@ -21,7 +22,9 @@ def ask(tmp_path):
     with subprocess.Popen([*command, tmp_path / "Estúdio"], stdout=-1, text=True) as server:
         try:
             address, direct = server.stdout.readline().split()[-1], build_opener(ProxyHandler({}))
-            yield lambda path, body=None: direct.open(Request(address + path, body)).read()
+            yield lambda path, body=None, **how: direct.open(
+                Request(address + path, body, **how)
+            ).read()
         finally:
             server.kill()
 
@@ -63,3 +66,31 @@ def test_the_open_take_is_downloaded_as_a_film(ask, crossing, tmp_path):
     (path := tmp_path / export["name"]).write_bytes(ask(f"downloads/{export['download']}"))
     assert (path.name, Video(path).size) == ("a-film.mp4", (1080, 1920))
     assert Video(path).duration_s == pytest.approx(0.5, abs=0.05)
+
+
+def test_whole_lists_of_corrections_and_edits_and_one_drawing_are_still_taken(ask, tmp_path):
+    (entry,) = json.loads(
+        ask("files?name=a.mid", save_midi(APART, tmp_path / "a.mid").read_bytes())
+    )
+    take = finished(ask, "split", midi=entry["id"])["take"]
+    edit = {"kind": "delete", "onset": APART.onset[1], "pitch": int(APART.pitch[1])}
+    stroke = {"tool": "pen", "width": 6, "points": [[20, 100], [620, 100]]}
+    drawing = {"version": 1, "width": 900, "layers": [{"name": "Flute", "strokes": [stroke]}]}
+
+    for route, form in [
+        ("corrections", {"rows": [[0, "R", 4], [2, "L", 1]]}),
+        ("corrections", {"rows": [[0, "R", 4]]}),
+        ("edits", {"edits": [edit, edit]}),
+        ("edits", {"edits": [edit]}),
+        ("drawing", drawing),
+    ]:
+        ask(route, json.dumps(form | {"take": take["id"]}).encode(), method="PUT")
+
+    take = json.loads(ask("state"))["take"]
+    assert (take["corrections"], take["edits"]) == ([[0, "R", 4]], [edit])
+    assert hands2midi.read_notes(take["correctionsFile"]).finger.tolist() == [4]
+    assert len(finished(ask, "read", meter="3/4")["notes"]["bar"]) == len(APART) - 1
+    assert 'class="tabGrp"' in finished(ask, "engrave", show="guitar", to_s=2)["svg"]
+    assert json.loads(ask("drawing")) == drawing
+    assert finished(ask, "sketch", drawing=drawing)["voices"][0]["name"] == "Flute"
+    assert finished(ask, "export", kind="sketch", suffix=".txt", drawing=drawing)["download"]

@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hands2midi.media.names import plain_name
 from hands2midi.studio import uploads
-from hands2midi.studio.uploads import plain_name
+from hands2midi.studio.wording import Wording
 
 DEVICES = {
     "CON",
@@ -55,7 +56,7 @@ def test_an_upload_that_is_in_use_is_deleted_at_the_next_start(tmp_path, monkeyp
     def in_use(*_, **__):
         raise PermissionError
 
-    files = uploads.Uploads(tmp_path, [])
+    files = uploads.Uploads(tmp_path, [], Wording())
     asyncio.run(files.receive("take.mp4", chunks()))
     (upload,) = files.listing()
     with monkeypatch.context() as windows:
@@ -65,7 +66,7 @@ def test_an_upload_that_is_in_use_is_deleted_at_the_next_start(tmp_path, monkeyp
     assert files.listing() == []
     assert list(tmp_path.rglob("take.mp4"))
 
-    again = uploads.Uploads(tmp_path, [])
+    again = uploads.Uploads(tmp_path, [], Wording())
     again.close()
 
     assert again.listing() == []

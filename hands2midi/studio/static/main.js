@@ -1,30 +1,58 @@
-// Start the views, and switch between them.
+// Show the view that the address names: the library, Record, or a project.
 
-import "./review.js";
-import "./score.js";
-import "./sketch.js";
-import "./open.js";
-import "./capture.js";
-import { byId, on } from "./page.js";
-import { silence } from "./player.js";
+import { library } from "./library/library.js";
+import { record } from "./library/record.js";
+import { byId, on } from "./shell/dom.js";
+import { follow } from "./shell/jobs.js";
+import { useKeys } from "./shell/keys.js";
+import { Project } from "./shell/project.js";
+import { beat, watchProject } from "./shell/pulse.js";
+import { hello } from "./shell/server.js";
+import { complain, mended, say } from "./shell/status.js";
+import { sketch } from "./sketch/sketch.js";
+import { take } from "./take/take.js";
 
-const tabs = [...document.querySelectorAll("[role=tab]")];
+/** @type {import("./shell/types.js").View | undefined} */
+let shown;
+let turn = 0;
 
-function choose(chosen) {
-  silence();
-  for (const tab of tabs) {
-    Object.assign(tab, { ariaSelected: String(tab === chosen), tabIndex: tab === chosen ? 0 : -1 });
-    byId(tab.getAttribute("aria-controls")).hidden = tab !== chosen;
+async function route() {
+  const mine = ++turn;
+  const id = location.hash.match(/^#\/project\/(\w+)$/)?.[1];
+  shown?.leave?.();
+  shown = undefined;
+  useKeys({});
+  say("");
+  watchProject(null);
+  for (const topic of ["project", "command", "page"]) mended(topic);
+  for (const view of document.querySelectorAll(".view")) view.toggleAttribute("hidden", true);
+  byId("of-project").hidden = true;
+
+  let view = location.hash === "#/record" ? record : library;
+  let project = null;
+  if (id) {
+    say("Opening…");
+    try {
+      project = await Project.open(id);
+      view = project.view.kind === "take" ? take : sketch;
+    } catch (error) {
+      if (mine === turn) complain("project", error);
+    }
+    if (mine !== turn) return;
+    say("");
   }
-  byId(chosen.getAttribute("aria-controls")).dispatchEvent(new Event("shown"));
+  byId(view.id).hidden = false;
+  byId("of-project").hidden = !project;
+  byId("home").ariaCurrent = view === library ? "page" : null;
+  byId("to-record").ariaCurrent = view === record ? "page" : null;
+  shown = view;
+  watchProject(project);
+  await view.enter(project);
 }
 
-tabs.forEach((tab, index) => {
-  on(tab, "click", () => choose(tab));
-  on(tab, "keydown", ({ key }) => {
-    const next = tabs.at((index + ({ ArrowLeft: -1, ArrowRight: 1 }[key] ?? 0)) % tabs.length);
-    next.focus();
-    if (next !== tab) choose(next);
-  });
-});
-choose(tabs[0]);
+on(window, "hashchange", route);
+const { projects, jobs } = await hello;
+for (const job of jobs) follow(job);
+if (projects.length && !location.hash) history.replaceState(null, "", `#/project/${projects[0]}`);
+beat();
+await route().catch((error) => complain("page", error));
