@@ -38,7 +38,7 @@ _UNPROVEN = 0.3
 # The share of a hand's notes that it may strike at a distance where it has struck none.
 _ANYWHERE = 0.02
 # The weights beside the touch network's log-odds. Chosen with benchmarks/meeting_hands.py.
-_TOUCH_WEIGHT = 5.0
+_MANNER_WEIGHT = 5.0
 _PLACE_WEIGHT = 1.5
 # The network cannot see a covered hand, and so favours the one on top. This share of it is heard.
 _IF_COVERED = 0.22
@@ -61,17 +61,17 @@ def _leaning(keys: Notes, beside: Floats, seen: Floats, played: Floats, rows: In
     exists, others = (others >= 0) & (others < len(keys)), others.clip(0, len(keys) - 1)
     recent = exists * np.exp(-np.abs(keys.onset[others] - keys.onset[rows, None]) / _MEMORY_S)
     lengths = np.log((keys.offset - keys.onset).clip(0.03))
-    touch = _alike(lengths, rows, others, _LIKE_LENGTH)
-    touch *= _alike(keys.velocity.astype(float), rows, others, _LIKE_VELOCITY)
-    usual = ((recent * touch).sum(axis=1) + 0.1) / (recent.sum(axis=1) + 0.1)
+    manner = _alike(lengths, rows, others, _LIKE_LENGTH)
+    manner *= _alike(keys.velocity.astype(float), rows, others, _LIKE_VELOCITY)
+    usual = ((recent * manner).sum(axis=1) + _UNPROVEN) / (recent.sum(axis=1) + _UNPROVEN)
     fits = []
     for hand in (0, 1):
         own = recent * played[others, hand]
-        by_touch = ((own * touch).sum(axis=1) + _UNPROVEN) / (own.sum(axis=1) + _UNPROVEN / usual)
+        by_manner = ((own * manner).sum(axis=1) + _UNPROVEN) / (own.sum(axis=1) + _UNPROVEN / usual)
         own = own * seen[others, hand]
         there = own * _alike(beside[:, hand], rows, others, _LIKE_PLACE)
         by_place = there.sum(axis=1) / (own.sum(axis=1) + 1) + _ANYWHERE
-        fits.append(_TOUCH_WEIGHT * np.log(by_touch) + _PLACE_WEIGHT * np.log(by_place))
+        fits.append(_MANNER_WEIGHT * np.log(by_manner) + _PLACE_WEIGHT * np.log(by_place))
     return np.asarray(fits[1] - fits[0])
 
 
