@@ -1,9 +1,7 @@
 """Train the music model. See music-model.md. Run it again to go on from its last checkpoint."""
 
 import argparse
-import ctypes
 import io
-import sys
 import time
 from collections import Counter
 from copy import deepcopy
@@ -18,6 +16,7 @@ from music.examples import Example
 from music.losses import WEIGHTS, losses
 from music.network import Network
 from music.orthogonal_momentum import OrthogonalMomentum
+from music.processor import fastest_precision, prepare_processor
 from music.repertoire import Repertoire
 
 from hands2midi.media.files import write_all
@@ -58,14 +57,14 @@ class Training:
         self.adam = torch.optim.AdamW(rest, betas=(0.9, 0.97), weight_decay=0, fused=True)
 
     def step(self, batch: list[Example], rate: float) -> dict[str, float]:
-        with _fastest_precision():
+        with fastest_precision():
             found = losses(self.network, batch)
         self.network.zero_grad()
         torch.stack([WEIGHTS[name] * loss for name, loss in found.items()]).sum().backward()
         torch.nn.utils.clip_grad_norm_(self.network.parameters(), 3.0, error_if_nonfinite=True)
         self.adam.param_groups[0]["lr"] = 0.6 * rate
         self.adam.step()
-        with _fastest_precision():
+        with fastest_precision():
             self.muon.step(rate)
         self.steps += 1
         with torch.no_grad():
@@ -77,7 +76,7 @@ class Training:
     def losses_on(self, checked: list[list[Example]]) -> Counter[str]:
         totals = Counter[str]()
         for batch in checked:
-            with _fastest_precision():
+            with fastest_precision():
                 found = losses(self.average, batch)
             totals.update({name: loss.item() / len(checked) for name, loss in found.items()})
         return totals
@@ -110,19 +109,6 @@ class Training:
         self.average.load_state_dict(state)
 
 
-def _fastest_precision() -> torch.autocast:
-    """bfloat16 is faster by half where the processor has it, and far slower where it has not."""
-    return torch.autocast("cpu", torch.bfloat16, enabled=torch.cpu._is_avx512_bf16_supported())
-
-
-def _keep_freed_memory() -> None:
-    """glibc hands large blocks back at once, and fetching them again can take half of the time."""
-    if sys.platform == "linux":
-        trim_threshold, mmap_max = -1, -4
-        ctypes.CDLL(None).mallopt(trim_threshold, 2**31 - 1)
-        ctypes.CDLL(None).mallopt(mmap_max, 0)
-
-
 def _listed(found: Counter[str]) -> str:
     return " ".join(f"{name} {loss:.3f}" for name, loss in found.items())
 
@@ -137,9 +123,7 @@ def main() -> None:
     parser.add_argument("--strokes", type=int, default=STROKES, help="in each step")
     parser.add_argument("--start", type=Path, help="weights to go on from, without a checkpoint")
     args = parser.parse_args()
-    _keep_freed_memory()
-    torch.set_num_threads(1)
-    torch.set_flush_denormal(True)
+    prepare_processor()
     corpus, rng = Corpus(args.data, args.work / "corpus"), np.random.default_rng(0)
     aside = batches(Repertoire(corpus, SHARES, rng, aside=True), rng, args.strokes)
     checked = list(islice(aside, _CHECKED_BATCHES))

@@ -15,7 +15,7 @@ _WITH_S = 0.05
 # In semitones: wider intervals are not told apart.
 _WIDEST = 36
 # Two strikes of a key count less for each other, by e, for this much of surroundings that differ.
-_UNLIKE = 0.08
+_UNLIKE = 0.1
 # A key's strikes are compared in runs of up to this many, which bounds the time.
 _COMPARED = 400
 
