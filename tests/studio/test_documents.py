@@ -2,6 +2,8 @@
 
 import json
 import secrets
+import shutil
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +19,7 @@ from hands2midi.media.encoding import SOUND_HZ
 from hands2midi.progress import silent
 from hands2midi.studio import exports, tones
 from hands2midi.studio.document import Command
+from hands2midi.studio.library import Library
 from hands2midi.studio.takes.layout import layout_of_project
 from hands2midi.studio.takes.sheet import Sheet
 from hands2midi.studio.takes.sound import PART_S, RATE_HZ, Sound
@@ -178,3 +181,37 @@ def test_the_piano_has_its_pitch_and_dies_away():
 
     assert np.abs(np.fft.rfft(first)).argmax() == pytest.approx(440, abs=1)
     assert last.std() < first.std() / 10
+
+
+def test_version_1_of_a_history_a_drawing_and_a_library_open(tmp_path):
+    (tmp_path / "projects").mkdir()
+    shutil.copy(FIXTURES / "library-v1.json", tmp_path / "library.json")
+    for kind in ("history", "drawing"):
+        shutil.copy(FIXTURES / f"project-{kind}-v1.hands2midi", tmp_path / "projects")
+
+    with closing(Library(tmp_path, Wording(), Workers())) as library:
+        ids = {card["name"]: card["id"] for card in library.listing()}
+        take, drawing = library.open(ids["Kept"]), library.open(ids["Drawing"])
+
+        assert run(take, "undo")["said"].startswith("Put back: Raised")
+        assert (take.decisions.view["profile"], take.project.decided.finger.max()) == ("small", 2)
+        assert len(hands2midi.sketch(drawing.path).voices) == 1
+        assert run(drawing, "undo")["said"] == "Undone: Removed the layer Cello."
+        assert len(hands2midi.sketch(drawing.path).voices) == 2
+        assert library.remembered("devices", {})["camera"].startswith("http://")
+
+
+@given(
+    key=st.sampled_from(["origin", "steps", "undo", "redo", "revision"]),
+    value=st.sampled_from([None, 7, "x", [], [99], {}, {"hands": [[99]]}, [{}]]),
+)
+def test_a_damaged_history_loses_nothing_that_was_decided(tmp_path_factory, key, value):
+    document = json.loads((FIXTURES / "project-history-v1.hands2midi").read_bytes())
+    document["history"][key] = value
+    (path := tmp_path_factory.getbasetemp() / "damaged.hands2midi").write_text(json.dumps(document))
+
+    run(opened(path), "settings", value={"composer": "Anon"})
+
+    saved = Project.read(path)
+    assert saved.settings == document["settings"] | {"composer": "Anon"}
+    assert (saved.edits, saved.decided.finger.max()) == (document["edits"], 2)

@@ -267,6 +267,7 @@ def test_a_rival_reading_is_previewed_and_chosen(take, tmp_path):
     panel(page, "Rhythm")
     second = page.locator("#rivals button").nth(1)
     expect(second.locator(".notehead").first).to_be_attached()
+    expect(page.locator("#rivals")).not_to_contain_text("Reading")
 
     second.click()
 
