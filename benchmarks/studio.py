@@ -1,12 +1,11 @@
 """Time the studio with 28,000 notes in Chromium: python benchmarks/studio.py DATA [PROJECT]
 
-PROJECT keeps the long take between runs. Beside each time stands the processor time that the server
-spent in it, where the system tells that; it hardly depends on what else the machine is doing.
+PROJECT keeps the long take between runs. Beside each time stand the processor times of the server
+(on Linux) and of the page's own thread, which depend less on what else the machine is doing.
 """
 
 import os
 import shutil
-import statistics
 import sys
 import tempfile
 import time
@@ -71,19 +70,33 @@ def server_s() -> float:
     return float("nan")
 
 
-def report(what: str, runs: list[Callable[[], float | None]], then: Callable[[], None]) -> None:
-    times = []
-    for run in runs:
-        began, spent_s = time.perf_counter(), server_s()
-        times.append((run() or time.perf_counter() - began, server_s() - spent_s))
-        then()
-    wall_s, own_s = map(statistics.median, zip(*times, strict=True))
-    print(f"{what}: {wall_s:.2f} s, at worst {max(times)[0]:.2f} s; the server's own {own_s:.2f} s")
+def timed(page: Page) -> Callable[..., None]:
+    """Returns a function that times each of some runs, and prints their medians."""
+    browser = page.context.new_cdp_session(page)
+    browser.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+    def clocks() -> np.ndarray:
+        metrics = {m["name"]: m["value"] for m in browser.send("Performance.getMetrics")["metrics"]}
+        return np.array([time.perf_counter(), server_s(), metrics["ThreadTime"]])
+
+    def report(what: str, runs: list[Callable[[], float | None]], then: Callable[[], None]) -> None:
+        times = []
+        for run in runs:
+            before, own_s = clocks(), run()
+            wall_s, *spent_s = clocks() - before
+            times.append((own_s or wall_s, *spent_s))
+            then()
+        print(
+            "{}: {:.2f} s; server {:.2f} s, page {:.2f} s".format(what, *np.median(times, axis=0))
+        )
+
+    return report
 
 
 def measure(page: Page, address: str) -> None:
     page.goto(address)
     page.locator("#projects img").wait_for()
+    report = timed(page)
     key = ask(address, "library")["projects"][0]["id"]
 
     def opening() -> None:
@@ -113,7 +126,7 @@ def measure(page: Page, address: str) -> None:
         ("A new bar line", "bbb"),
     ):
         report(what, [lambda key=key: page.evaluate(EDIT, key) for key in keys], step_on)
-    report("The whole layout after that", [lambda: settled(page)], lambda: None)
+    report("The whole layout after that, in a worker", [lambda: settled(page)], lambda: None)
     press(page, "o")
     print(f"Scrolling the roll: {page.locator('#roll').evaluate(SCROLL):.0f} frames a second")
 

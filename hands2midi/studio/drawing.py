@@ -38,7 +38,7 @@ def _with_ids(drawing: dict[str, Any]) -> dict[str, Any]:
 def _folded(history: History) -> tuple[dict[str, Any], dict[str, Any]]:
     """The drawing, with ids, and its settings. A change of something that is gone does nothing.
 
-    The page's `drawing.js` does the same to the changes that it has yet to hear back about.
+    The page's sketch/drawing.js does the same to the changes that it has yet to hear back about.
     """
     origin, settings = _with_ids(history.origin["drawing"]), dict(history.origin["settings"])
     names = {layer["id"]: layer["name"] for layer in origin["layers"]}

@@ -95,11 +95,11 @@ def sketch(
     scale = Scale(**{name: settings[name] for name in _OF_THE_SCALE}, velocity=velocity)
     paths = output_paths(outputs, SKETCH_SUFFIXES, inputs=sources)
     if project:
-        read = _read_drawing(project, rows=events == "rows")
+        read = _read_drawing(project, rows=events == "rows", coloured=by_colour)
         notation = notation if notation.title else replace(notation, title=settings["title"])
     else:
         read = _read_all(sources, rows=events == "rows", coloured=by_colour)
-        for blank in (layer.path for layer in read if not layer.marks):
+        if blank := next((layer.path for layer in read if not layer.marks), None):
             raise InputError(
                 f"{blank} is blank, or holds only specks. Draw on it, or leave it out."
             )
@@ -129,10 +129,10 @@ def _project_among(sources: list[Path]) -> DrawingProject | None:
     return DrawingProject.read(projects[0]) if projects else None
 
 
-def _read_drawing(project: DrawingProject, *, rows: bool) -> list[_Layer]:
+def _read_drawing(project: DrawingProject, *, rows: bool, coloured: bool) -> list[_Layer]:
     """A layer that is empty, or has been erased, is no voice."""
     with tempfile.TemporaryDirectory() as folder:
-        layers = _read_all(layer_files(project.drawing, Path(folder)), rows=rows, coloured=False)
+        layers = _read_all(layer_files(project.drawing, Path(folder)), rows=rows, coloured=coloured)
     if not (drawn := [layer for layer in layers if layer.marks]):
         raise InputError("The drawing is blank. Draw a line first.")
     return drawn

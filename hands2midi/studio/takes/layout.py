@@ -55,12 +55,9 @@ class Layout:
     fingerprints: list[int] = field(default_factory=list)
     edits: list[Edit] = field(default_factory=list)
 
-    def column(self, name: str, ids: Ints, missing: ArrayLike) -> Ints:
-        """For these notes. One that is not shown gets `missing`."""
-        return looked_up(self.written, name, ids, missing)
-
 
 def looked_up(written: dict[str, Ints], name: str, ids: Ints, missing: ArrayLike) -> Ints:
+    """A column of a layout, for these notes. One that is not shown gets `missing`."""
     if name not in written or not len(written["id"]):
         return np.full(len(ids), missing, int)
     rows = written["id"].searchsorted(ids).clip(max=len(written["id"]) - 1)

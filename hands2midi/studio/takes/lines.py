@@ -3,6 +3,7 @@
 import pickle
 import re
 import threading
+import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
@@ -25,7 +26,6 @@ _OPTIONS = {
     "adjustPageHeight": True,
     "svgViewBox": True,
     "svgFormatRaw": True,
-    "xmlIdSeed": 1,
     "pedalStyle": "line",
     "spacingLinear": 0.29,
     "spacingStaff": 10,
@@ -34,9 +34,10 @@ _OPTIONS = {
     "pageMarginLeft": 50,
     "pageMarginRight": 30,
 }
-_UNSEEN = re.compile(
-    rf'<title class="labelAttr">.*?</title>|(?<=>){PLACEHOLDER}|{PLACEHOLDER}(?=<)'
-)
+# Verovio takes a signed 32-bit number, and 0 for none.
+_SEEDS = 2**31 - 1
+_LABELS = re.compile(r'<title class="labelAttr">.*?</title>')
+_PADDING = re.compile(f">{PLACEHOLDER}([^<=]+){PLACEHOLDER}<")
 _NOTE_ID = re.compile(r'(?<= )id="n([0-9]+)-[0-9]+t?"')
 _drawing = threading.Lock()
 
@@ -129,13 +130,16 @@ def line_svg(blank: Score, lone: list[LoneBar], *, before: bool, after: bool, wi
             measure.insert(0, Element("print", {"new-page": "yes"}))
     # A line that is alone has no break to heed, and must not be given one.
     breaks = {} if before or after else {"breaks": "auto"}
+    document = tostring(root, encoding="unicode")
+    # If lines shared the ids of their glyphs, a browser would draw them all again for each.
+    seed = {"xmlIdSeed": zlib.crc32(document.encode()) % _SEEDS + 1}
     with _drawing:
         toolkit = _toolkit()
         spread = {"pageWidth": width, "minLastJustification": 0.0 if after else 0.6}
-        toolkit.setOptions(_OPTIONS | spread | breaks)
-        load(toolkit, tostring(root, encoding="unicode"))
+        toolkit.setOptions(_OPTIONS | spread | breaks | seed)
+        load(toolkit, document)
         svg = toolkit.renderToSVG(min(1 + before, toolkit.getPageCount()))
-    return _UNSEEN.sub("", with_note_ids(svg))
+    return with_note_ids(_PADDING.sub(r">\1<", _LABELS.sub("", svg)))
 
 
 @cache

@@ -16,7 +16,7 @@ from hands2midi.studio.workers import Workers
 from hands2midi.workflows.project.file import Project
 from hands2midi.workflows.project.performing import first_shown
 from hands2midi.workflows.score.drafting import notated
-from hands2midi.workflows.score.reader import Reader
+from hands2midi.workflows.score.reader import Edited, Reader
 
 # In Verovio's units: the room for bars, and that of the clefs and signatures before them.
 _ROOM = 950
@@ -38,8 +38,8 @@ class Readings:
         self._played, self._workers = played, workers
         self._readers: dict[object, Reader] = {}
         self._previews: dict[object, _Preview] = {}
-        # The reading as it was last made ready to be stored, and what it is of.
-        self._stored: tuple[object, Any] | None = None
+        # The last reading: what it is of, itself, and as it is stored.
+        self._last: tuple[object, Edited, Any] | None = None
 
     def _asked(self, project: Project) -> tuple[object, str]:
         """What a reading depends on: options, and the edits of time."""
@@ -54,10 +54,10 @@ class Readings:
             previewed = self._previews.get(asked)
             self._readers[options] = Reader.kept(previewed.stored if previewed else project.reading)
         reader = self._readers[options]
-        state = State.of(project, view, self._played, reader)
-        if self._stored is None or self._stored[0] != asked:
-            self._stored = asked, reader.stored()
-        return replace(state, project=replace(project, reading=self._stored[1])), reader
+        last = self._last if self._last and self._last[0] == asked else None
+        state = State.of(project, view, self._played, reader, last[1] if last else None)
+        self._last = asked, state.read, last[2] if last else reader.stored()
+        return replace(state, project=replace(project, reading=self._last[2])), reader
 
     def preview(self, project: Project, number: int) -> str:
         """The first bars under a rival reading, as SVG. The first time, the take is read so."""

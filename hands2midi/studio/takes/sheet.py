@@ -16,7 +16,7 @@ from hands2midi.notation.edits import OF_TIME, Edit
 from hands2midi.notation.model import Score
 from hands2midi.notes import SAME_ONSET_S
 from hands2midi.sources import Source
-from hands2midi.studio.takes.layout import Layout, written_columns
+from hands2midi.studio.takes.layout import Layout, looked_up, written_columns
 from hands2midi.studio.takes.lines import LoneBar, frozen_bars, line_svg
 from hands2midi.studio.takes.state import PITCHES, State
 from hands2midi.workflows.score.cleaning import deletions
@@ -132,7 +132,7 @@ class Sheet:
         rows = np.unique(performed.rows[within])
         notes = state.source.notes[rows]
         if self.layout and state.view["show"] == "fingered":
-            suggested = self.layout.column("finger", PITCHES * rows + notes.pitch, 0)
+            suggested = looked_up(self.layout.written, "finger", PITCHES * rows + notes.pitch, 0)
             notes = notes.with_columns(finger=np.where(notes.finger, notes.finger, suggested))
         start_s, end_s = notes.onset[0] - SAME_ONSET_S, notes.onset[-1] + SAME_ONSET_S
         pedal_s = self.pedal_s[(self.pedal_s[:, 1] > start_s) & (self.pedal_s[:, 0] < end_s)]

@@ -1,7 +1,7 @@
 """A take at one revision: all that is known of it without notating it."""
 
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -41,15 +41,28 @@ class State:
     performed: Performed
 
     @classmethod
-    def of(cls, project: Project, view: dict[str, str], played: Source, reader: Reader) -> Self:
+    def of(
+        cls,
+        project: Project,
+        view: dict[str, str],
+        played: Source,
+        reader: Reader,
+        same_time: Edited | None = None,
+    ) -> Self:
+        """`same_time` is the reading of a state with the same options and edits of time."""
         source, notation = as_decided(project, played), Notation(**project.settings)
         if source.printed:
             read = Edited(_as_printed(source), [], [], [])
             performed = Performed.unedited(source.notes, read.timing.onset)
             return cls(project, notation, view, source, 0, read, performed)
         started = first_shown(source, notation)
-        shown = source.only(np.arange(len(source.notes)) >= started)
-        read = reader.edited(shown, notation, list(map(parse_edit, project.edits)))
+        edits = list(map(parse_edit, project.edits))
+        if same_time and not any(edit.address for edit in edits):
+            read = replace(same_time, edits=edits)
+        else:
+            read = reader.edited(
+                source.only(np.arange(len(source.notes)) >= started), notation, edits
+            )
         return cls(project, notation, view, source, started, read, Performed.of(source.notes, read))
 
     @property

@@ -10,6 +10,7 @@ import { sentence } from "./words.js";
  * @property {string} id
  * @property {string} kind "take" or "drawing".
  * @property {Record<string, any>} [settings]
+ * @property {boolean} [edition]
  * @property {boolean} [video] False if there is none.
  * @property {number[] | null} [bars] The first and the last that are selected.
  * @property {(first: number, last: number) => {from_s: number, to_s?: number}} [seconds]
@@ -48,6 +49,8 @@ const KINDS = {
     hint: "To hand a take on, send this with its video and its MIDI.",
   },
 };
+const SET_ANEW =
+  "With a range or a transposition, an edition is set anew, and loses its credits, slurs and repeats.";
 const OF_DRAWINGS = ["sketch", "drawing"];
 const OF_VIDEOS = ["film .mp4", "rig .json", "split .mp4"];
 /** @type {Record<string, string>} */
@@ -131,7 +134,8 @@ function showOptions() {
   }
   form.instrument.options[0].disabled = kind === "tab";
   if (kind === "tab" && form.instrument.value === "piano") form.instrument.selectedIndex = 1;
-  write(byId("download-hint"), KINDS[kind].hint ?? "");
+  const anew = wish.edition && options.includes("transpose") ? SET_ANEW : "";
+  write(byId("download-hint"), KINDS[kind].hint ?? anew);
 }
 
 on(form.format, "change", showOptions);

@@ -30,6 +30,13 @@ const LENGTHS = {
 };
 const SIGNS = [" double flat", " flat", "", " sharp", " double sharp"];
 
+/** @type {(old: number[], at: number, count: number, rows: number[]) => number[]} */
+function spliced(old, at, count, rows) {
+  if (count !== rows.length) return old.slice(0, at).concat(rows, old.slice(at + count));
+  for (const [n, value] of rows.entries()) old[at + n] = value;
+  return old;
+}
+
 export class Notes {
   /** @type {Record<string, number[]>} Times are in milliseconds, and beats in hundredths. */
   columns = {};
@@ -50,14 +57,17 @@ export class Notes {
   update() {
     const { notes: splices, edition } = this.project.view;
     if (!splices.length) return;
+    let sameNotes = true;
     for (const { at, count, columns } of splices) {
+      sameNotes &&=
+        count === columns.id.length && columns.id.every((id, n) => id === this.columns.id[at + n]);
       if (count === null) this.columns = columns;
       else
         for (const [name, old] of Object.entries(this.columns))
-          this.columns[name] = old.slice(0, at).concat(columns[name], old.slice(at + count));
+          this.columns[name] = spliced(old, at, count, columns[name]);
     }
     const { id, off, bar, beat, pitch, onset } = this.columns;
-    this.rowOf = new Map(id.map((own, row) => [own, row]));
+    if (!sameNotes) this.rowOf = new Map(id.map((own, row) => [own, row]));
     const rows = [...id.keys()].filter((row) => off[row] !== DELETED);
     this.played = rows.toSorted((a, b) => onset[a] - onset[b] || pitch[a] - pitch[b]);
     /** @type {(row: number) => number} */

@@ -1,6 +1,6 @@
 // The score. Only the lines on view are engraved, and only those that changed are sent again.
 
-import { byId, element, fill, on, parsed, write } from "../shell/dom.js";
+import { byId, element, on, parsed, write } from "../shell/dom.js";
 import { call } from "../shell/server.js";
 import { complain, mended } from "../shell/status.js";
 import { clamp } from "../shell/words.js";
@@ -104,15 +104,11 @@ export class Score {
       };
       return Object.assign(line, { first, stop });
     });
-    fill(
-      byId("lines"),
-      [...this.#lines.entries()],
-      ([index]) => String(index),
-      ([, line]) => {
-        this.observer.observe(line.element);
-        return line.element;
-      },
-    );
+    for (const { element } of old.slice(this.#lines.length)) element.remove();
+    for (const { element } of this.#lines.slice(old.length)) {
+      byId("lines").append(element);
+      this.observer.observe(element);
+    }
     this.paint();
     this.#fetch();
   }

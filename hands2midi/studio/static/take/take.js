@@ -91,13 +91,14 @@ class TakeView {
 
   #download() {
     const { project, transport, selection } = this;
-    const { id, kind, settings, video } = project.view;
+    const { id, kind, settings, video, edition } = project.view;
     const bars = selection.ids.size > 1 && transport.isWholeBars ? transport.bars : null;
     const seconds = transport.seconds.bind(transport);
     return offerDownloads({
       id,
       kind,
       settings,
+      edition,
       video: video !== "none",
       bars,
       seconds,
