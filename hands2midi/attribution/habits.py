@@ -42,6 +42,8 @@ _MANNER_WEIGHT = 5.0
 _PLACE_WEIGHT = 1.5
 # The network cannot see a covered hand, and so favours the one on top. This share of it is heard.
 _IF_COVERED = 0.22
+# Such a note stays a guess, with log-odds low enough to be marked as doubtful.
+_GUESS = 3.0
 _BLOCK = 1024
 
 
@@ -98,5 +100,7 @@ def with_habits(chances: Floats, keys: Notes, tracks: Tracks) -> Floats:
     change = (_IF_COVERED - 1) * covered * odds
     for rows in np.split(asked, range(_BLOCK, len(asked), _BLOCK)):
         change[rows] += _leaning(keys, beside, seen, played, rows)
-    weighed = chances * np.exp(np.outer(disputed * change, [-0.5, 0.5]))[..., None]
+    limit = np.where(covered & (disputed > 0.5), _GUESS, np.inf)
+    change = (odds + disputed * change).clip(-limit, limit) - odds
+    weighed = chances * np.exp(np.outer(change, [-0.5, 0.5]))[..., None]
     return np.asarray(weighed / weighed.sum(axis=(1, 2), keepdims=True))
