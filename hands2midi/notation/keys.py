@@ -25,7 +25,13 @@ _SIGNATURES = (7 * np.arange(24) - 3 * (np.arange(24) >= 12) + 5) % 12 - 5
 _NEW_SIGNATURE = 2.5
 # It must also save this share of its own notes.
 _SAVED_SHARE = 0.15
-_PASSING_KEY = 7.0
+# In nats: for a passing key, and for each beat and each fifth that it lies from the signature.
+_PASSING_KEY = 10.0
+_AWAY_FROM_HOME = 0.2
+# A passing key within so many fifths of the signature is spelled from it, however sharp or flat.
+_RELATED = 3
+# A note leads to one of its hand's next so many.
+_LEADS_WITHIN = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -131,13 +137,16 @@ def spell(pitch: Ints, beat: Ints, signature: Ints, line: Ints) -> Ints:
     written = np.zeros(count, int)
     written[beat] = signature
     from_home = (_SIGNATURES - written[:, None] + 6) % 12 - 6
-    costs = -np.sqrt(_chroma(pitch, beat, count)) @ _PROFILES.T + 0.08 * np.abs(from_home)
+    costs = -np.sqrt(_chroma(pitch, beat, count)) @ _PROFILES.T + _AWAY_FROM_HOME * np.abs(
+        from_home
+    )
     apart = np.abs((_SIGNATURES[:, None] - _SIGNATURES + 6) % 12 - 6)
     keys = steadiest(costs, _PASSING_KEY * (0.6 + 0.12 * apart))
     local = written + from_home[np.arange(count), keys]
-    local = np.where(np.abs(local) > 7, local - 12 * np.sign(local), local)
+    remote = (np.abs(local) > 7) & (np.abs(local - written) > _RELATED)
+    local = np.where(remote, local - 12 * np.sign(local), local)
     # Minor keys raise their sixth and seventh; major ones borrow from the minor on their tonic.
-    lowest = (local + np.where(keys >= 12, -2, -3))[beat]
+    lowest = (local + np.where(keys >= 12, -2, -4))[beat]
     fifths = lowest + (7 * pitch - lowest) % 12
     leads = _semitone_ahead(pitch, line)
     scale = local[beat]
@@ -151,7 +160,7 @@ def _semitone_ahead(pitch: Ints, line: Ints) -> Ints:
     leads = np.zeros(len(pitch), int)
     for rows in (np.flatnonzero(line == each) for each in np.unique(line)):
         own, found = pitch[rows], np.zeros(len(rows), int)
-        for ahead in (3, 2, 1):
+        for ahead in range(_LEADS_WITHIN, 0, -1):
             step = own[ahead:] - own[:-ahead]
             found[:-ahead] = np.where(np.abs(step) == 1, step, found[:-ahead] * (abs(step) != 2))
         leads[rows] = found
