@@ -91,7 +91,8 @@ class VideoJournal:
             if not self.frames % 15 and shutil.disk_usage(self._path).free < SPARE_BYTES:
                 raise OutputError(f"{self._path} cannot grow: the disk is full.")
             stream = self._stream or self._begin(frame.width, frame.height)
-            frame = frame.reformat(stream.width, stream.height, "yuv420p", dst_color_range="MPEG")
+            codec = stream.codec_context
+            frame = frame.reformat(codec.width, codec.height, "yuv420p", dst_color_range="MPEG")
             self._tick = max(round(time_s * _VIDEO_TICKS_PER_S), self._tick + 1)
             frame.pts, frame.time_base = self._tick, Fraction(1, _VIDEO_TICKS_PER_S)
             frame.pict_type = av.video.frame.PictureType.NONE  # Or every JPEG stays a key frame.
@@ -103,9 +104,9 @@ class VideoJournal:
     def _begin(self, width: int, height: int) -> Any:
         self._container = av.open(f"file:{self._path}", "w", "mp4", container_options=_FRAGMENTED)
         stream = self._stream = self._container.add_stream("h264", 30, _ENCODING)
-        stream.width, stream.height, stream.pix_fmt = width // 2 * 2, height // 2 * 2, "yuv420p"
-        stream.codec_context.time_base = Fraction(1, _VIDEO_TICKS_PER_S)
-        stream.codec_context.thread_count = 1
+        codec = stream.codec_context
+        codec.width, codec.height, codec.pix_fmt = width // 2 * 2, height // 2 * 2, "yuv420p"
+        codec.time_base, codec.thread_count = Fraction(1, _VIDEO_TICKS_PER_S), 1
         return stream
 
     def close(self) -> None:
