@@ -1,5 +1,6 @@
 """Small pieces of our own, written out."""
 
+import numpy as np
 from scores import written
 
 STUDY = written(
@@ -26,3 +27,7 @@ BLUES = written(
     "B4:1/2 D5 B4 G4 F4 G4 B4:1 | C5:1/2 A4 G4 E4 C4:2 |" * 4,
     "C2+C3:1 E3 G3 E3 | F2+F3 A3 C3 A3 | G2+G3 B2 D3 B2 | C2+C3 G3 E3 G3 |" * 4,
 )
+
+# Even notes without an accent or a pattern could be counted in many ways.
+_NAMES = np.random.default_rng(0).choice(["C5:1", "D5:1", "E5:1", "G5:1", "A5:1"], 96)
+UNACCENTED = written(" ".join(_NAMES), "")

@@ -30,6 +30,8 @@ _LEAST_SHARE = 0.005
 _FEWEST_VOTES = 3
 # How far the playing may stray from a tempo that was given, as a deviation of its logarithm.
 _STRAYING = 0.13
+# It never strays by more deviations than these, so twice or half that tempo is never tried.
+_MOST_DEVIATIONS = 4
 # A tempo counts as given unless it is this far from those that the votes can name.
 _BEYOND_VOTES = 0.1
 # The meters that a given tempo may be meant for.
@@ -57,8 +59,9 @@ def candidates(votes: Answers, demands: Demands) -> list[Candidate]:
     chances = _chances(votes, signatures, given)
     count, unclaimed = len(chances), chances.copy()
     most = min(_MOST_PULSES + count // _STROKES_TO_ONE_MORE, _MOST_IN_A_LONG_PIECE)
-    kindred = _KINDRED * chances.sum(axis=1) @ _DOUBLINGS
-    tracks = [_track(chances[:, n] + kindred) for n in range(len(signatures))]
+    heard = _KINDRED * chances.sum(axis=1) @ _DOUBLINGS
+    kindred = [heard * _allowed(pace) for pace in given]
+    tracks = [_track(chances[:, n] + kindred[n]) for n in range(len(signatures))]
     found: list[Candidate] = []
     while len(found) < most:
         claims = [(unclaimed[:, n] * _NEAR[track]).sum() for n, track in enumerate(tracks)]
@@ -66,13 +69,13 @@ def candidates(votes: Answers, demands: Demands) -> list[Candidate]:
         if found and claims[best] < min(_LEAST_SHARE * count, _FEWEST_VOTES):
             break
         share = (chances[:, best] * _NEAR[tracks[best]]).sum(axis=1)
-        near = (chances[:, best] + kindred + 1e-12) * _NEAR[tracks[best]]
+        near = (chances[:, best] + kindred[best] + 1e-12) * _NEAR[tracks[best]]
         pace = _smoothed(near @ _PACES / near.sum(axis=1), tracks[best])
         beyond = np.abs(given[best] - given[best].clip(_PACES[0], _PACES[-1])) > _BEYOND_VOTES
         pulse = _pulse(signatures[best], np.where(beyond, given[best], pace), votes, demands)
         found.append(Candidate(signatures[best], pulse, share))
         unclaimed[:, best] *= _APART[tracks[best]] > 2
-        tracks[best] = _track(unclaimed[:, best] + kindred)
+        tracks[best] = _track(unclaimed[:, best] + kindred[best])
     return found
 
 
@@ -101,9 +104,14 @@ def _chances(votes: Answers, signatures: list[Signature], given: list[Floats]) -
         if len(signatures) < len(METERS):
             # Where a meter is given, the model may have heard its beat and only miscounted it.
             own = own + 0.05 * voted[:, BEAT_TICKS[signature.counted_as] == BEAT_TICKS].sum(axis=1)
-        apart = np.nan_to_num((_PACES - pace[:, None].clip(_PACES[0], _PACES[-1])) / _STRAYING)
-        allowed[:, column] = (own + 1e-5) * np.exp(-0.5 * np.square(apart).clip(0, 100))
+        allowed[:, column] = (own + 1e-5) * _allowed(pace)
     return np.asarray(allowed / allowed.sum(axis=(1, 2), keepdims=True))
+
+
+def _allowed(given: Floats) -> Floats:
+    """For each stroke, how well each tempo suits the pace that is given for it, from 0 to 1."""
+    apart = np.nan_to_num((_PACES - given[:, None].clip(_PACES[0], _PACES[-1])) / _STRAYING)
+    return np.asarray(np.exp(-0.5 * np.square(apart)) * (np.abs(apart) < _MOST_DEVIATIONS))
 
 
 def _track(chances: Floats) -> Ints:

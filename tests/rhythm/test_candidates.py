@@ -32,3 +32,11 @@ def test_a_pulse_follows_a_real_change_of_tempo(played_s):
     pulse = candidates(votes_for(played_s), Demands())[0].pulse
 
     assert np.mean(np.abs(np.log(pulse.quarter_s / played_s)) < 0.1) > 0.95
+
+
+@pytest.mark.parametrize("given_s", [0.25, 1.0])
+def test_no_pulse_is_tried_at_twice_or_half_a_tempo_that_is_given(given_s):
+    demands = Demands(meters=(Meter(4, 4),), beat_s=np.full(300, given_s))
+
+    for each in candidates(votes_for([0.5] * 300), demands):
+        assert np.abs(np.log(each.pulse.quarter_s / given_s)).max() < 0.55

@@ -21,7 +21,7 @@ from studio_pages import (
     said,
     settled,
 )
-from tunes import MARCH
+from tunes import MARCH, UNACCENTED
 
 import hands2midi
 from hands2midi import Notation, Notes
@@ -263,7 +263,7 @@ def test_a_slip_that_clean_leaves_off_is_listed_and_restored(take, tmp_path):
 
 
 def test_a_rival_reading_is_previewed_and_chosen(take, tmp_path):
-    page, project = take(save_midi(perform(MARCH, bpm=100), tmp_path / "free.mid"))
+    page, project = take(save_midi(perform(UNACCENTED, bpm=220, rubato=0.02), tmp_path / "a.mid"))
     panel(page, "Rhythm")
     second = page.locator("#rivals button").nth(1)
     expect(second.locator(".notehead").first).to_be_attached()

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scores import perform, written
-from tunes import MARCH
+from scores import perform
+from tunes import MARCH, UNACCENTED
 
 import hands2midi
 from hands2midi import InputError, Notation
@@ -20,9 +20,7 @@ from hands2midi.workflows.score.places import Places
 from hands2midi.workflows.score.reader import Reader
 
 STORED = Path(__file__).parents[1] / "fixtures/reading-v1.json"
-# Even notes without an accent or a pattern could be counted in many ways.
-NAMES = np.random.default_rng(0).choice(["C5:1", "D5:1", "E5:1", "G5:1", "A5:1"], 96)
-EVEN = perform(written(" ".join(NAMES), ""), bpm=220, rubato=0)
+EVEN = perform(UNACCENTED, bpm=220, rubato=0)
 
 
 def test_each_reading_that_the_summary_names_can_be_taken():
