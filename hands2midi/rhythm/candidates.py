@@ -56,11 +56,12 @@ def candidates(votes: Answers, demands: Demands) -> list[Candidate]:
     meters = demands.meters or (METERS if demands.beat_s is None else _ORDINARY)
     signatures = [Signature.of(meter) for meter in meters]
     given = [_given_pace(signature, demands, len(votes["swing"])) for signature in signatures]
-    chances = _chances(votes, signatures, given)
+    allowed = list(map(_allowed, given))
+    chances = _chances(votes, signatures, allowed)
     count, unclaimed = len(chances), chances.copy()
     most = min(_MOST_PULSES + count // _STROKES_TO_ONE_MORE, _MOST_IN_A_LONG_PIECE)
     heard = _KINDRED * chances.sum(axis=1) @ _DOUBLINGS
-    kindred = [heard * _allowed(pace) for pace in given]
+    kindred = [heard * suits for suits in allowed]
     tracks = [_track(chances[:, n] + kindred[n]) for n in range(len(signatures))]
     found: list[Candidate] = []
     while len(found) < most:
@@ -82,8 +83,8 @@ def candidates(votes: Answers, demands: Demands) -> list[Candidate]:
 def meter_shares(votes: Answers, quarter_s: Floats) -> dict[Meter, float]:
     """The share of the votes for each ordinary meter, where a printed quarter lasts so long."""
     signatures = [Signature.of(meter) for meter in _ORDINARY]
-    given = [np.log(quarter_s * float(signature.size)) for signature in signatures]
-    shares = _chances(votes, signatures, given).sum(axis=2).mean(axis=0)
+    allowed = [_allowed(np.log(quarter_s * float(each.size))) for each in signatures]
+    shares = _chances(votes, signatures, allowed).sum(axis=2).mean(axis=0)
     return dict(zip(_ORDINARY, shares.tolist(), strict=True))
 
 
@@ -95,17 +96,17 @@ def _given_pace(signature: Signature, demands: Demands, count: int) -> Floats:
     return np.log(demands.beat_s / beat * QUARTER * float(signature.size))
 
 
-def _chances(votes: Answers, signatures: list[Signature], given: list[Floats]) -> Floats:
+def _chances(votes: Answers, signatures: list[Signature], allowed: list[Floats]) -> Floats:
     """Each stroke's chance of each signature and tempo, among those that are allowed."""
     voted = np.exp(votes["meter_and_tempo"]).reshape(-1, len(METERS), len(QUARTERS_S))
-    allowed = np.empty((len(voted), len(signatures), len(QUARTERS_S)))
-    for column, (signature, pace) in enumerate(zip(signatures, given, strict=True)):
+    chances = np.empty((len(voted), len(signatures), len(QUARTERS_S)))
+    for column, (signature, suits) in enumerate(zip(signatures, allowed, strict=True)):
         own = voted[:, signature.counted_as]
         if len(signatures) < len(METERS):
             # Where a meter is given, the model may have heard its beat and only miscounted it.
             own = own + 0.05 * voted[:, BEAT_TICKS[signature.counted_as] == BEAT_TICKS].sum(axis=1)
-        allowed[:, column] = (own + 1e-5) * _allowed(pace)
-    return np.asarray(allowed / allowed.sum(axis=(1, 2), keepdims=True))
+        chances[:, column] = (own + 1e-5) * suits
+    return np.asarray(chances / chances.sum(axis=(1, 2), keepdims=True))
 
 
 def _allowed(given: Floats) -> Floats:
