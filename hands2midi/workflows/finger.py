@@ -12,14 +12,16 @@ from hands2midi.fingering.profile import FINGER_NAMES, Hand, profile_files, read
 from hands2midi.media.files import Outputs, PathLike, output_paths, write_all
 from hands2midi.media.tables import notes_csv
 from hands2midi.midi.keyboard_part import TrackChoice
+from hands2midi.notation.edits import Edit
 from hands2midi.notation.options import Notation
 from hands2midi.notes import Notes
 from hands2midi.results import Result, counted
 from hands2midi.sources import NotesSource, Side, Source
 from hands2midi.workflows.editions import suggested
 from hands2midi.workflows.project.opening import opened
-from hands2midi.workflows.score.drafting import piano_score
-from hands2midi.workflows.score.places import Places, bars_in_words
+from hands2midi.workflows.score.drafting import Page, piano_score
+from hands2midi.workflows.score.places import Places, located
+from hands2midi.workflows.score.reader import Reader
 from hands2midi.workflows.split.result import HAND_NAMES
 
 
@@ -58,22 +60,18 @@ def finger(
     warnings, remarks = list(source.warnings), list(source.remarks)
     files = {".csv": notes_csv(source.notes)}
     notation, wanted = notation or Notation(), {path.suffix.lower() for path in paths}
-    bars: dict[int, int] = {}
     if source.printed and not (transpose or source.whole):
         marked = suggested(source.printed, source, notation)
-        bars = dict(enumerate(marked.bar_numbers()[source.rows].tolist()))
         own, said = marked.files(wanted, notation)
-        files, warnings = files | own, warnings + said
+        files |= own
+        warnings += [*hard_places(hard, dict(enumerate(marked.bar_numbers()[source.rows]))), *said]
     elif suffixes := wanted - set(files):
-        rolled = {row for passage in hard if passage.remedy == "roll" for row in passage.rows}
-        page = piano_score(source, notation, rolled=rolled)
+        page = fingered_page(source, notation, hard)
         files |= score_files(page.score, notation, suffixes)
         warnings += [*page.warnings, *text_warnings(page.score, suffixes)]
         remarks += page.remarks
-        bars = dict(
-            zip(page.made.rows.tolist(), Places.of(page.score).number.tolist(), strict=True)
-        )
-    warnings[len(source.warnings) : len(source.warnings)] = [_by_bar(each, bars) for each in hard]
+    else:
+        warnings += map(str, hard)
     write_all({path: files[path.suffix.lower()] for path in paths})
     return Fingering(
         notes=source.notes,
@@ -84,11 +82,26 @@ def finger(
     )
 
 
-def _by_bar(passage: Difficulty, bars: dict[int, int]) -> str:
-    """Where there is a page, a reader looks for a bar number."""
-    if not (numbers := {bars[row] for row in passage.rows if row in bars}):
-        return str(passage)
-    return f"{bars_in_words(numbers).capitalize()}: {passage}"
+def fingered_page(
+    source: Source,
+    notation: Notation,
+    hard: list[Difficulty],
+    *,
+    edits: list[Edit] | None = None,
+    reader: Reader | None = None,
+) -> Page:
+    """A page that rolls the chords which are too wide, and warns of the `hard` places."""
+    rolled = {row for passage in hard if passage.remedy == "roll" for row in passage.rows}
+    page = piano_score(source, notation, rolled=rolled, edits=edits, reader=reader)
+    if not hard:
+        return page
+    bars = dict(zip(page.made.rows.tolist(), Places.of(page.score).number.tolist(), strict=True))
+    return replace(page, warnings=[*hard_places(hard, bars), *page.warnings])
+
+
+def hard_places(hard: list[Difficulty], bars: dict[int, int]) -> list[str]:
+    """A warning for each. `bars` has the bar number of each row that is on the page."""
+    return [located(str(each), {bars[row] for row in each.rows if row in bars}) for each in hard]
 
 
 def fingered(source: Source, hands: dict[str, Hand]) -> Source:

@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pieces import APART, save_midi
-from scores import export
+from scores import export, written
 from tunes import MARCH
 
 import hands2midi
@@ -215,3 +215,14 @@ def test_a_damaged_history_loses_nothing_that_was_decided(tmp_path_factory, key,
     saved = Project.read(path)
     assert saved.settings == document["settings"] | {"composer": "Anon"}
     assert (saved.edits, saved.decided.finger.max()) == (document["edits"], 2)
+
+
+def test_what_is_beyond_the_hand_is_named_by_its_bar_as_the_command_does(tmp_path):
+    midi = export(written("C5:4 | D5 | E5 | C4+A5 | C5", "C3:4 " * 5), tmp_path / "a.mid", bpm=60)
+    hands2midi.split(midi, outputs=(path := tmp_path / "a.hands2midi"))
+    state = opened(path).sheet.state
+
+    layout = layout_of_project(state.project, state.view | {"show": "fingered"}, silent)
+
+    assert layout.warnings == list(hands2midi.finger(path, outputs=tmp_path / "a.ly").warnings)
+    assert layout.warnings[0].startswith("Bar 4: At 12.0 seconds the right hand")

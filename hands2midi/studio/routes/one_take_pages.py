@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from hands2midi.engraving.formats import score_files
+from hands2midi.fingering.piano.limits import Difficulty
 from hands2midi.notation.edits import parse_edit
 from hands2midi.notation.keys import named
 from hands2midi.notation.options import Notation
@@ -15,9 +16,10 @@ from hands2midi.rhythm.meter import WHOLE
 from hands2midi.rhythm.timing import DOUBTFUL_BELOW
 from hands2midi.sources import Source
 from hands2midi.studio.takes.layout import fingered_for, played_once, written_columns
+from hands2midi.workflows.finger import fingered_page
 from hands2midi.workflows.project.file import Project
 from hands2midi.workflows.project.opening import as_decided
-from hands2midi.workflows.score.drafting import Page, piano_score
+from hands2midi.workflows.score.drafting import Page
 from hands2midi.workflows.score.places import Places
 from hands2midi.workflows.score.reader import Reader
 from hands2midi.workflows.tab.arranging import tab
@@ -35,7 +37,7 @@ def engraved(
     """The notes come in the order of the numbers that the drawing gives them."""
     source = as_decided(project, played_once(project))
     source = source.between(options.pop("from_s", None), options.pop("to_s", None))
-    notation, rolled, warnings = Notation(**project.settings), set[int](), list[str]()
+    notation, hard = Notation(**project.settings), list[Difficulty]()
     if show not in ("piano", "fingered", "read"):
         own = {name: options[name] for name in ("instrument", "profile", "hand") if name in options}
         made = tab(source, outputs=path, notation=notation, **own)
@@ -43,11 +45,11 @@ def engraved(
         notes = columns(made.notes[made.notes.string > 0])
         return said | {"svg": path.read_text(encoding="utf-8"), "notes": notes}
     if show == "fingered":
-        source, rolled, warnings = fingered_for(source, options.get("profile", "medium"))
+        source, hard = fingered_for(source, options.get("profile", "medium"))
     edits, reader = list(map(parse_edit, project.edits)), Reader.kept(project.reading)
-    page = piano_score(source, notation, rolled=rolled, edits=edits, reader=reader)
+    page = fingered_page(source, notation, hard, edits=edits, reader=reader)
     svg = "" if show == "read" else score_files(page.score, notation, [".svg"])[".svg"].decode()
-    said = {"remarks": [*source.remarks, *page.remarks], "warnings": [*warnings, *page.warnings]}
+    said = {"remarks": [*source.remarks, *page.remarks], "warnings": page.warnings}
     return said | {"svg": svg, "notes": _page_columns(page, source)}
 
 

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from hands2midi.arrays import Ints
 from hands2midi.engraving.formats import score_files
 from hands2midi.engraving.pages import page_files
-from hands2midi.fingering.piano.limits import difficulties
+from hands2midi.fingering.piano.limits import Difficulty, difficulties
 from hands2midi.fingering.profile import read_profile
 from hands2midi.notation.edits import Edit, parse_edit
 from hands2midi.notation.keys import Key
@@ -24,10 +24,10 @@ from hands2midi.sources import Source
 from hands2midi.studio.takes.lines import frozen_bars, with_note_ids
 from hands2midi.studio.takes.state import PITCHES, State
 from hands2midi.workflows.editions import suggested
-from hands2midi.workflows.finger import fingered
+from hands2midi.workflows.finger import fingered, fingered_page, hard_places
 from hands2midi.workflows.project.file import Project
 from hands2midi.workflows.project.opening import as_played
-from hands2midi.workflows.score.drafting import Page, piano_score
+from hands2midi.workflows.score.drafting import Page
 from hands2midi.workflows.score.reader import Reader
 from hands2midi.workflows.tab.arranging import tab
 
@@ -79,27 +79,23 @@ def layout_of_project(project: Project, view: dict[str, str], _: Progress) -> La
 
 
 def layout_of(state: State, reader: Reader) -> Layout:
-    source, show = state.source, state.view["show"]
-    warnings, rolled = list[str](), set[int]()
+    source, show, hard = state.source, state.view["show"], list[Difficulty]()
     if show == "fingered":
-        source, rolled, warnings = fingered_for(source, state.view["profile"])
+        source, hard = fingered_for(source, state.view["profile"])
     if show not in ("piano", "fingered", "pages"):
         made = _tablature(state)
     elif source.printed:
-        made = _edition(state, source)
+        made = _edition(state, source, hard)
     else:
-        made = _piano(state, source, reader, rolled)
+        made = _piano(state, source, reader, hard)
     written = made.written | ({"page": _page_of_each(made)} if made.pages else {})
-    made = replace(made, written=written, warnings=[*warnings, *made.warnings])
-    return replace(made, fingerprints=state.fingerprints, edits=state.read.edits)
+    return replace(made, written=written, fingerprints=state.fingerprints, edits=state.read.edits)
 
 
-def fingered_for(source: Source, profile: str) -> tuple[Source, set[int], list[str]]:
-    """As `finger` has it: with the rows that are rolled, and what is beyond the hand."""
+def fingered_for(source: Source, profile: str) -> tuple[Source, list[Difficulty]]:
+    """With its fingers, and what is beyond the hand."""
     source = fingered(source, hands := read_profile(profile))
-    hard = difficulties(source.notes, hands)
-    rolled = {row for passage in hard if passage.remedy == "roll" for row in passage.rows}
-    return source, rolled, list(map(str, hard))
+    return source, difficulties(source.notes, hands)
 
 
 def written_columns(page: Page, ids: Ints) -> dict[str, Ints]:
@@ -121,9 +117,9 @@ def _by_id(ids: Ints, **columns: Ints) -> dict[str, Ints]:
     return {name: column[order] for name, column in ({"id": ids} | columns).items()}
 
 
-def _piano(state: State, source: Source, reader: Reader, rolled: set[int]) -> Layout:
+def _piano(state: State, source: Source, reader: Reader, hard: list[Difficulty]) -> Layout:
     edits = list(map(parse_edit, state.project.edits))
-    page = piano_score(source, state.notation, rolled=rolled, edits=edits, reader=reader)
+    page = fingered_page(source, state.notation, hard, edits=edits, reader=reader)
     ids, performed = PITCHES * page.made.rows + page.made.names, state.performed
     fingers = _by_id(ids, finger=source.notes.finger[page.made.rows])
     due = state.ids[~performed.deleted & (performed.rows >= state.started)]
@@ -137,7 +133,7 @@ def _piano(state: State, source: Source, reader: Reader, rolled: set[int]) -> La
     return replace(made, blank=blank, bars=frozen_bars(page.score, ids), keys=keys)
 
 
-def _edition(state: State, source: Source) -> Layout:
+def _edition(state: State, source: Source, hard: list[Difficulty]) -> Layout:
     """The user's own file with its fingers. A repeated head is the note of its first time."""
     assert source.printed is not None
     marked = suggested(source.printed, source, state.notation)
@@ -155,7 +151,9 @@ def _edition(state: State, source: Source) -> Layout:
         length=np.array([head.length for head in heads]),
         head=state.ids[[first[head.element] for head in heads]],
     )
-    return Layout(written, ["It is shown as it is printed."], [], pages=_pages(svg, state.ids))
+    warnings = hard_places(hard, dict(enumerate(marked.bar_numbers()[source.rows])))
+    remarks = ["It is shown as it is printed."]
+    return Layout(written, remarks, warnings, pages=_pages(svg, state.ids))
 
 
 def _tablature(state: State) -> Layout:

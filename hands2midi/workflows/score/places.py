@@ -1,6 +1,6 @@
 """Where each note stands on the page."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Self
@@ -68,6 +68,11 @@ def bars_in_words(numbers: Iterable[int], *, bridged: int = 0) -> str:
     return f"{'bars' if len(bars) > 1 else 'bar'} {', '.join(named)}{more}"
 
 
+def located(warning: str, numbers: Collection[int]) -> str:
+    """Where there is a page, a reader looks for a bar number first."""
+    return f"{bars_in_words(numbers).capitalize()}: {warning}" if numbers else warning
+
+
 @dataclass(frozen=True, slots=True)
 class BarFinder:
     """Tells where on a page a moment of the take is: at the note that was struck nearest to it."""
@@ -75,10 +80,6 @@ class BarFinder:
     onset_s: Floats
     number: Ints
 
-    def bars_at(self, times_s: Iterable[float]) -> str:
+    def bars_at(self, times_s: Iterable[float]) -> list[int]:
         halfway_s = (self.onset_s[1:] + self.onset_s[:-1]) / 2
-        return bars_in_words(self.number[halfway_s.searchsorted(list(times_s))].tolist())
-
-    def located(self, warning: str, times_s: Iterable[float]) -> str:
-        """Where there is a page, a reader looks for a bar number first."""
-        return f"{self.bars_at(times_s).capitalize()}: {warning}"
+        return [int(number) for number in self.number[halfway_s.searchsorted(list(times_s))]]

@@ -26,7 +26,7 @@ from hands2midi.workflows.editions import Marked
 from hands2midi.workflows.project.file import SUFFIX as PROJECT_SUFFIX
 from hands2midi.workflows.project.file import Project, check_replaceable, is_project
 from hands2midi.workflows.score.drafting import Page, piano_score
-from hands2midi.workflows.score.places import BarFinder, Places
+from hands2midi.workflows.score.places import BarFinder, Places, bars_in_words, located
 from hands2midi.workflows.split.result import HAND_NAMES, Log, Split
 
 OUTPUT_SUFFIXES = (*MIDI_SUFFIXES, ".csv", *SCORE_SUFFIXES, *VIDEO_SUFFIXES, PROJECT_SUFFIX)
@@ -121,8 +121,7 @@ def _tell_bars(page: Page, source: Source, log: Log) -> None:
     """Say where on the page the notes are that a warning names, and those with a doubtful hand."""
     finder = BarFinder(page.made.draft.notes.onset, Places.of(page.score).number)
     log.warnings = [
-        finder.located(warning, log.moments_s[warning]) if warning in log.moments_s else warning
-        for warning in log.warnings
+        located(each, finder.bars_at(log.moments_s.get(each, ()))) for each in log.warnings
     ]
     if len(doubtful_s := source.notes.onset[source.notes.doubtful]):
-        log.remarks.append(f"A hand is doubtful in {finder.bars_at(doubtful_s.tolist())}.")
+        log.remarks.append(f"A hand is doubtful in {bars_in_words(finder.bars_at(doubtful_s))}.")
