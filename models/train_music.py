@@ -35,8 +35,9 @@ SHARES = {
 _STEPS = 56_000
 _RATE = 0.0035
 _WARM_STEPS = 60
-# The rate stays level, and falls to nothing over this last share of the run.
-_COOLING_SHARE = 0.5
+# The rate falls to nothing over this last share of the run. By then a level rate has stopped
+# gaining on the pieces that are set aside.
+_COOLING_SHARE = 0.73
 _SAVE_EVERY = 250
 _CHECKED_BATCHES = 12
 _QUESTIONS = {"music": ABOUT_MUSIC, "stroke": ABOUT_STROKES, "note": ABOUT_NOTES}
