@@ -1,7 +1,8 @@
 """Fit the decoder's prices: python benchmarks/fit_prices.py DATA [ROUNDS]
 
 It moves one price at a time, keeps what helps the tuning half of the performances and some
-simulated learners, and prints the values for hands2midi/rhythm/prices.py.
+simulated learners, and prints the values for hands2midi/rhythm/prices.py. Then it fits the weights
+of hands2midi/rhythm/doubts.py to the notes that are out of place in those performances.
 """
 
 import sys
@@ -11,11 +12,13 @@ from pathlib import Path
 import numpy as np
 from performances import Printed, is_for_tuning, learners, performance
 
-from hands2midi.arrays import Floats, Ints
+from hands2midi.arrays import Bools, Floats, Ints
 from hands2midi.midi.parts import sustain_s
 from hands2midi.rhythm.demands import Demands
-from hands2midi.rhythm.free_time import bars_along, followed
+from hands2midi.rhythm.doubts import WEIGHTS, signs_of
+from hands2midi.rhythm.free_time import bars_along, followed, strokes_between
 from hands2midi.rhythm.lanes import Lane, lanes_of
+from hands2midi.rhythm.lattice import Path as LatticePath
 from hands2midi.rhythm.passage import Passage
 from hands2midi.rhythm.prices import PRICES, Prices
 from hands2midi.rhythm.timing import Timing
@@ -26,6 +29,7 @@ SIMULATED = 30
 SHIFTS = {"long_bars": 0.05, "compound": 0.05, "odd_meter": 0.1}
 # A move must gain this many points, or it would only fit chance.
 LEAST_GAIN = 0.15
+NEWTON_STEPS = 10
 
 
 @dataclass(frozen=True)
@@ -47,11 +51,32 @@ class Case:
         )
 
     def points(self, prices: Prices) -> float:
+        figures = self.printed.judge_timing(self._decoded(prices)[0]).figures
+        return 40 * figures["places"] + 40 * figures["bar lines"] + 20 * figures["meter"]
+
+    def doubts(self, prices: Prices) -> tuple[Floats, Bools]:
+        """For each printed note: the signs of its bar, and whether it is out of place."""
+        timing, kept, path = self._decoded(prices)
+        bars = strokes_between(np.cumsum(path.step), timing.bar_lines.tolist())
+        signs = signs_of(path, kept, bars)[timing.bar_of(timing.onset[self.printed.rows])]
+        return signs, ~self.printed.judge_timing(timing).hits
+
+    def _decoded(self, prices: Prices) -> tuple[Timing, Ints, LatticePath]:
         kept, path = followed(self.lanes, self.time_s, Demands(), prices)
         onset = np.cumsum(path.step)[kept.searchsorted(self.stroke).clip(0, len(kept) - 1)]
         timing = Timing(onset, onset * 1.0, bars_along(path, self.lanes, kept), "playing")
-        figures = self.printed.judge_timing(timing).figures
-        return 40 * figures["places"] + 40 * figures["bar lines"] + 20 * figures["meter"]
+        return timing, kept, path
+
+
+def doubt_weights(cases: list[Case], prices: Prices) -> dict[str, float]:
+    """A logistic regression, by Newton's method."""
+    signs, wrong = map(np.concatenate, zip(*(case.doubts(prices) for case in cases), strict=True))
+    weights = np.zeros(len(WEIGHTS))
+    for _ in range(NEWTON_STEPS):
+        chance = 1 / (1 + np.exp(-signs @ weights))
+        curvature = (signs.T * chance * (1 - chance)) @ signs
+        weights += np.linalg.solve(curvature, signs.T @ (wrong - chance))
+    return dict(zip(WEIGHTS, weights.round(2).tolist(), strict=True))
 
 
 def moves(prices: Prices, name: str) -> list[Prices]:
@@ -62,8 +87,8 @@ def moves(prices: Prices, name: str) -> list[Prices]:
 
 def main(data: Path, rounds: int) -> None:
     paths = filter(is_for_tuning, sorted((data / "pages").glob("*.mid")))
-    cases = [Case.of(*performance(path)[:2]) for path in paths]
-    cases += [Case.of(*each) for each in learners(SIMULATED, seed=0)]
+    real = [Case.of(*performance(path)[:2]) for path in paths]
+    cases = real + [Case.of(*each) for each in learners(SIMULATED, seed=0)]
     cases += [Case.of(*each) for each in learners(SIMULATED // 2, seed=2, changes=True)]
     prices = PRICES
     best = np.mean([case.points(prices) for case in cases])
@@ -76,6 +101,7 @@ def main(data: Path, rounds: int) -> None:
                 prices, best = tried, points
                 break
     print(f"{best:.2f} points: {prices}")
+    print(f"Doubts: {doubt_weights(real, prices)}")
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ import numpy as np
 
 from hands2midi.arrays import Floats, Ints
 from hands2midi.rhythm.demands import Demands
+from hands2midi.rhythm.doubts import confidences, signs_of
 from hands2midi.rhythm.lanes import Lane, in_time, lanes_of
 from hands2midi.rhythm.lattice import Path, best_path, support
 from hands2midi.rhythm.meter import Meter
@@ -20,8 +21,6 @@ _TOO_FEW_TO_TELL = 8
 _MOST_RIVALS = 3
 # Readings in one meter differ only if their bars differ in length by this much, as a logarithm.
 _OTHER_BARS = 0.3
-# The model is surer of real playing than it should be, so its belief is raised to this power.
-_OVERCONFIDENCE = 3
 
 
 def count_freely(passage: Passage, demands: Demands, reading: int = 1) -> tuple[Timing, float]:
@@ -85,19 +84,22 @@ def _timing(passage: Passage, lanes: list[Lane], kept: Ints, path: Path) -> Timi
 def bars_along(path: Path, lanes: list[Lane], kept: Ints) -> list[BarReading]:
     """The bars of a path whose first stroke is at tick 0."""
     ticks = np.cumsum(path.step)
-    tick_s, fit = (
-        np.stack([getattr(lane, name)[kept] for lane in lanes])[path.lane, np.arange(len(kept))]
-        for name in ("tick_s", "fit")
-    )
+    tick_s = np.stack([lane.tick_s[kept] for lane in lanes])[path.lane, np.arange(len(kept))]
+    lines = _bar_lines(path, ticks, lanes)
+    strokes = strokes_between(ticks, lines)
+    sure = confidences(signs_of(path, kept, strokes)).tolist()
     bars = []
-    for start, stop in pairwise(_bar_lines(path, ticks, lanes)):
-        first, after = ticks.searchsorted([start, stop])
-        within, lane = slice(min(first, after - 1), after), lanes[path.lane[after - 1]]
-        sure = path.belief[within].mean() ** _OVERCONFIDENCE * fit[within].mean()
-        confidence = float(sure * (1 - 0.5 * path.slips[within].any()))
+    for (start, stop), own, confidence in zip(pairwise(lines), strokes, sure, strict=True):
+        lane = lanes[path.lane[own.stop - 1]]
         meter = lane.signature.printed.resized(stop - start)
-        bars.append(BarReading(start, meter, float(tick_s[within].mean()), confidence, lane.swung))
+        bars.append(BarReading(start, meter, float(tick_s[own].mean()), confidence, lane.swung))
     return bars
+
+
+def strokes_between(ticks: Ints, lines: list[int]) -> list[slice]:
+    """Those of each bar. One that has none goes by the stroke before it."""
+    edges = ticks.searchsorted(lines).tolist()
+    return [slice(min(first, after - 1), after) for first, after in pairwise(edges)]
 
 
 def _bar_lines(path: Path, ticks: Ints, lanes: list[Lane]) -> list[int]:

@@ -10,12 +10,12 @@ from hands2midi.rhythm.meter import Meter
 from hands2midi.rhythm.opinions import Opinions
 
 # A bar below this confidence deserves a second look.
-DOUBTFUL_BELOW = 0.5
+DOUBTFUL_BELOW = 0.8
 
 
 @dataclass(frozen=True, slots=True)
 class BarReading:
-    """One bar. `confidence` is the chance that its notes stand where they should."""
+    """One bar. `confidence` is the chance that a note of it stands where it should."""
 
     start: int
     meter: Meter

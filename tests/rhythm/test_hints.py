@@ -138,7 +138,7 @@ def test_aimless_playing_is_named_as_doubtful_and_a_march_is_not():
     results = [hands2midi.score(notes) for notes in (aimless, perform(MARCH, bpm=100))]
 
     assert ["The rhythm is doubtful" in result.summary() for result in results] == [True, False]
-    assert results[0].bar_confidence.mean() < 0.5 < results[1].bar_confidence.mean()
+    assert results[0].bar_confidence.mean() < 0.8 < results[1].bar_confidence.mean()
 
 
 def test_an_upbeat_at_tick_zero_is_an_upbeat(tmp_path, xml):
