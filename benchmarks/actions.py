@@ -60,6 +60,20 @@ def actions_needed(source: Source, printed: Printed) -> int:
     return MOST_ACTIONS + 1
 
 
+def first_bar_line(source: Source, printed: Printed) -> tuple[float, float] | None:
+    """The shares of the notes that are mended and spoiled by naming the first wrong bar's first
+    beat. None if no bar needs that, or if the page joins bars or has a wrong meter."""
+    reader = Reader()
+    timing = reader.edited(source, Notation(), []).timing
+    old = printed.judge_timing(timing)
+    row = _first_wrong_downbeat(printed, timing, old.hits, source, [])
+    if row is None or old.scale < 1 or old.figures["meter"] < ENOUGH:
+        return None
+    edits = [_edit(source, row, "bar")]
+    new = printed.judge_timing(reader.edited(source, Notation(), edits).timing)
+    return float(np.mean(new.hits & ~old.hits)), float(np.mean(old.hits & ~new.hits))
+
+
 def _fits(meter: Meter, bar_s: float, true: Meter, true_s: float) -> bool:
     same_kind = len(set(kinds([meter, true]))) == 1
     return same_kind and 1 / _ALIKE < bar_s / true_s < _ALIKE

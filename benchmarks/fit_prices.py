@@ -93,7 +93,7 @@ def main(data: Path, rounds: int) -> None:
     prices = PRICES
     best = np.mean([case.points(prices) for case in cases])
     print(f"{best:.2f} points at the start", flush=True)
-    for name in [field.name for field in fields(Prices) if field.name != "shifted"] * rounds:
+    for name in [field.name for field in fields(Prices)] * rounds:
         for tried in moves(prices, name):
             points = np.mean([case.points(tried) for case in cases])
             print(f"{points:.2f} with {name} at {getattr(tried, name)}", flush=True)

@@ -1,6 +1,6 @@
 """Our pages beside their printed editions: python benchmarks/scores.py DATA [PART...]
 
-The parts are places, actions, given and speed. They read the pieces that are set aside; add
+The parts are places, actions, lines, given and speed. They read the pieces that are set aside; add
 `tuning` for the other half, or `all` for every piece.
 """
 
@@ -12,7 +12,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
-from actions import MOST_ACTIONS, actions_needed, true_tempo
+from actions import MOST_ACTIONS, actions_needed, first_bar_line, true_tempo
 from performances import Printed, is_for_tuning, is_set_aside, learners, performance
 from speed import timed
 from truth import joined, row
@@ -25,7 +25,7 @@ from hands2midi.workflows.score.drafting import piano_score
 from hands2midi.workflows.score.places import Places
 from hands2midi.workflows.score.reader import Reader
 
-PARTS = ("places", "actions", "given", "speed")
+PARTS = ("places", "actions", "lines", "given", "speed")
 FIGURES = ("places", "bar lines", "meter", "key", "lengths")
 SIMULATED = 100
 # Points that a true hint may cost before it counts as harm.
@@ -77,6 +77,17 @@ def actions(cases: list[Case]) -> None:
         row([name, *(f"{np.mean(np.array(counts) <= n):.0%}" for n in range(MOST_ACTIONS + 1))])
 
 
+def lines(cases: list[Case]) -> None:
+    """What one true bar line does, for the real pieces that need one."""
+    found = [first_bar_line(source, printed) for _, source, printed, labels in cases if labels]
+    mended, spoiled = np.array([each for each in found if each]).T
+    print(
+        f"One true bar line mends {mended.mean():.1%} of the notes, and spoils "
+        f"{spoiled.mean():.1%}. {(spoiled > mended + HARM).sum()} of {len(mended)} pieces lose "
+        f"more than {100 * HARM:.0f} points."
+    )
+
+
 def given(cases: list[Case]) -> None:
     """What the true meter and tempo do, for the real pieces that keep one meter."""
     pairs = []
@@ -114,7 +125,7 @@ def main(data: Path, words: list[str], scratch: Path) -> None:
     paths = filter(chosen, sorted((data / "pages").glob("*.mid")))
     cases: list[Case] = [(path.name.split("_")[0], *performance(path)) for path in paths]
     cases += [("simulated learner", *each, []) for each in learners(SIMULATED, seed=1)]
-    for part in (places, actions, given):
+    for part in (places, actions, lines, given):
         if part.__name__ in parts:
             part(cases)
 

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from hands2midi.arrays import Floats
+from hands2midi.arrays import Floats, Ints
 from hands2midi.rhythm.hints import Hints
 from hands2midi.rhythm.meter import Meter
 
@@ -16,8 +16,8 @@ class Demands:
 
     Without `meters` any may be chosen. `beat_s` has the tempo at each stroke, or NaN; it counts
     `beat`, or else each meter's own. With `whole_bars`, a bar is cut short only to reach a stroke
-    whose place is `fixed`. The model itself is told only of `downbeats` and `on_beats`. Where
-    the user has moved a bar line on by `shift`, it may be right about all but where bars start.
+    whose place is `fixed`. The model itself is told only of `downbeats` and `on_beats`. `expected`
+    has a place for each stroke, and the price of putting it elsewhere.
     """
 
     meters: tuple[Meter, ...] = ()
@@ -26,7 +26,7 @@ class Demands:
     fixed: dict[int, int] = field(default_factory=dict)
     downbeats: tuple[int, ...] = ()
     on_beats: tuple[int, ...] = ()
-    shift: int = 0
+    expected: tuple[Ints, Floats] | None = None
     whole_bars: bool = False
     shortest: int | None = None
     swing: bool | None = None

@@ -11,6 +11,7 @@ from fractions import Fraction
 import numpy as np
 
 from hands2midi.music_model.strokes import CHORD_S, Strokes
+from hands2midi.rhythm.bar_lines import expected_places, only_barred_otherwise, with_line
 from hands2midi.rhythm.demands import Demands
 from hands2midi.rhythm.hints import MOST_SCALED, NEAR_S, TimeEdit
 from hands2midi.rhythm.meter import QUARTER, Meter
@@ -54,13 +55,13 @@ def finished(piece: Piece) -> tuple[Timing, list[TimeEdit]]:
 
 
 def with_pickup(piece: Piece, pickup: int) -> Piece:
-    timing = piece.timing
-    downbeats = np.flatnonzero(timing.onset == timing.onset.min() + pickup)[-1:].tolist()
+    timing, first = piece.timing, int(piece.timing.onset.argmin())
+    if only_barred_otherwise(piece, first, line := int(timing.onset[first]) + pickup):
+        return with_line(piece, first, line)
+    downbeats = np.flatnonzero(timing.onset == line)[-1:].tolist()
     request = _mending(piece, max(downbeats, default=0), timing.bar_lines[0], set(downbeats))
-    fixed = {int(timing.onset.argmin()): -pickup % piece.usual_meter(0).length}
-    shift = int(timing.place_of(timing.onset.min()) + pickup) % piece.usual_meter(0).length
-    demands = replace(request.demands, fixed=request.demands.fixed | fixed, shift=shift)
-    return _reread(piece, replace(request, demands=demands))
+    fixed = request.demands.fixed | {first: -pickup % piece.usual_meter(0).length}
+    return _reread(piece, replace(request, demands=replace(request.demands, fixed=fixed)))
 
 
 def _never_made(piece: Piece, number: int) -> Piece:
@@ -131,15 +132,12 @@ def _line_before(piece: Piece, row: int) -> int:
 
 
 def _bar(piece: Piece, row: int, _: TimeEdit) -> Piece:
-    if piece.timing.source != "file":
-        request = _mending(piece, row, _line_before(piece, row), {row})
-        shift = int(piece.timing.place_of(piece.timing.onset)[row])
-        return _reread(piece, replace(request, demands=replace(request.demands, shift=shift)))
-    onset, stop = piece.timing.onset, piece.next_line(row)
-    end = None if stop is None else int(onset[stop])
-    return replace(
-        piece, timing=rebarred(piece.timing, int(onset[row]), piece.usual_meter(row), end)
-    )
+    timing, line = piece.timing, int(piece.timing.onset[row])
+    if timing.source == "file" or only_barred_otherwise(piece, row, line):
+        return with_line(piece, row, line)
+    request = _mending(piece, row, _line_before(piece, row), {row})
+    demands = replace(request.demands, expected=expected_places(piece, row))
+    return _reread(piece, replace(request, demands=demands))
 
 
 def _meter(piece: Piece, row: int, edit: TimeEdit) -> Piece:

@@ -85,10 +85,9 @@ class _Choices:
         merit: Floats = prices.beat * np.log(np.exp(beats) + _LEAST_BEAT)[:, :, None]
         merit = merit + prices.place * np.log(np.exp(in_beat) + _LEAST_PLACE)[:, None]
         merit = _from_best(merit.reshape(len(kept), -1))
-        if demands.shift:
-            meant = index_in(places, (places + demands.shift) % self._length, -1)
-            shifted = np.where(meant < 0, -_NEVER, merit[:, meant] - prices.shifted)
-            merit = np.maximum(merit, shifted)
+        if demands.expected is not None:
+            expected, price = (column[kept, None] for column in demands.expected)
+            merit -= price * (places != expected)
         merit += support(lane, prices)[kept, None]
         merit[np.isin(kept, demands.on_beats)] -= _NEVER / 10 * (places % lane.signature.beat > 0)
         for stroke, place in demands.fixed.items():

@@ -22,8 +22,6 @@ class Prices:
     hurrying: float = 0.6
     # For ending a bar early, beside the model's own chance of a jump.
     short_bar: float = 10.0
-    # For each stroke that follows a bar line of the user's against the model's own.
-    shifted: float = 0.01
     # For going on in another meter with the same beat, and for going on with another beat.
     new_meter: float = 6.0
     new_tempo: float = 80.0

@@ -126,6 +126,7 @@ def _read(
     by_stroke = replace(
         demands,
         beat_s=None if demands.beat_s is None else demands.beat_s[leads],
+        expected=demands.expected and (demands.expected[0][leads], demands.expected[1][leads]),
         fixed={strokes[row]: place for row, place in demands.fixed.items() if row in strokes},
         downbeats=tuple(strokes[row] for row in demands.downbeats if row in strokes),
         on_beats=tuple(strokes[row] for row in demands.on_beats if row in strokes),

@@ -1,5 +1,6 @@
 """An edit of time changes what it names, and leaves the bars before it as they are."""
 
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
@@ -8,9 +9,11 @@ import pytest
 from scores import perform, together, written
 from tunes import JIG, MARCH, WALTZ
 
+from hands2midi.rhythm.bar_lines import expected_places
 from hands2midi.rhythm.counting import Reading
 from hands2midi.rhythm.hints import Hints, TimeEdit
 from hands2midi.rhythm.meter import QUARTER, Meter
+from hands2midi.rhythm.rebarring import rebarred
 
 TUNES = {"march": (MARCH, 100), "waltz": (WALTZ, 126), "jig": (JIG, 130)}
 VALUES = {
@@ -131,6 +134,70 @@ def test_a_new_bar_line_holds_through_a_long_piece():
 
     old, new = (np.array([row[1] for row in places(each)])[100:] for each in (reading, moved))
     assert np.mean((old - new) % (4 * QUARTER) == 2 * QUARTER) > 0.95
+
+
+def trusted(reading, confidence, timing=None):
+    """With this timing, and for each bar the confidence of its number."""
+    timing = timing or reading.timing
+    bars = [replace(bar, confidence=confidence(n)) for n, bar in enumerate(timing.bars)]
+    piece = replace(reading.pieces[0], timing=replace(timing, bars=bars))
+    return replace(reading, pieces={0: piece})
+
+
+@pytest.mark.parametrize("name", TUNES)
+def test_a_bar_line_in_a_sure_count_moves_all_later_lines_and_no_note(name):
+    reading = trusted(first_reading(name), lambda _: 0.9)
+    old = reading.timing
+    row = int(np.flatnonzero(old.onset == old.bar_lines[2] + old.meter.beat)[0])
+
+    new = reading.after(edit_at(reading, "bar", row)).timing
+
+    assert (new.onset == old.onset).all()
+    moved = (old.place_of(old.onset) - old.meter.beat) % old.meter.length
+    assert (new.place_of(new.onset) == moved)[row:].all()
+
+
+@pytest.mark.parametrize("name", TUNES)
+@pytest.mark.parametrize("bar", [2, 5])
+def test_a_bar_line_in_a_doubtful_count_leaves_the_sure_bars_after_it_alone(name, bar):
+    reading = trusted(first_reading(name), lambda n: 0.3 if abs(n - bar) <= 2 else 0.99)
+    old = reading.timing
+    row = int(np.flatnonzero(old.onset == old.bar_lines[bar] + old.meter.beat)[0])
+
+    new = reading.after(edit_at(reading, "bar", row)).timing
+
+    assert new.place_of(new.onset)[row] == 0
+    sure = old.bar_of(old.onset) > bar + 3
+    assert (new.place_of(new.onset) == old.place_of(old.onset))[sure].all()
+
+
+def test_a_bar_line_mends_a_count_that_slipped_and_came_back():
+    reading = first_reading("march")
+    true = reading.timing
+    slipped = rebarred(true, true.bar_lines[4] - QUARTER, true.meter, true.bar_lines[8])
+    wrong = trusted(reading, lambda n: 0.3 if 3 <= n <= 8 else 0.95, slipped)
+
+    mended = wrong.after(edit_at(wrong, "bar", row_at(MARCH, 16)))
+
+    assert places(wrong) != places(reading)
+    assert places(mended) == places(reading)
+
+
+def test_a_second_bar_line_soon_after_the_first_carries_bars_along():
+    notes = perform(written("C5:1/2 E5 G5 E5 " * 48, ""), bpm=100)
+    reading = trusted(reading_of(notes, meter=Meter(4, 4), bpm=100), lambda _: 0.99)
+    first, second = 17, 49
+    once = trusted(reading.after(edit_at(reading, "bar", first)), lambda _: 0.99)
+    piece = once.pieces[0]
+
+    place, price = expected_places(piece, second)
+    alone = expected_places(replace(piece, edits=()), second)[0]
+
+    old = once.timing.place_of(once.timing.onset)
+    assert (alone == old).all()
+    assert (place == (old - old[second]) % once.timing.meter.length)[second + 1 :][:24].all()
+    assert (place == old)[-8:].all()
+    assert price[: second + 1].max() == 0 < price[second + 1] < price[-1]
 
 
 @pytest.mark.parametrize("value", [None, QUARTER])
