@@ -56,9 +56,11 @@ def agree_on_touch(voices: list[list[Chord]], source: Draft) -> None:
     """Give each returning chord the dot and the accent that it has most times."""
     if not (chords := [chord for voice in voices for chord in voice]):
         return
-    classes = source.returns[[chord.rows[0] for chord in chords]]
+    classes = source.returns[rows := [chord.rows[0] for chord in chords]]
     staccato = pooled(np.array([chord.staccato for chord in chords], float), classes) > 0.5
     accent = pooled(np.array([chord.accent for chord in chords], float), classes) > 0.5
+    staccato = source.decide("staccato", rows, staccato) > 0
+    accent = source.decide("accent", rows, accent) > 0
     for chord, dotted, accented in zip(chords, staccato.tolist(), accent.tolist(), strict=True):
         able = chord.stop - chord.start <= QUARTER and not (chord.figure or chord.tremolo)
         chord.staccato, chord.accent = dotted and able, accented
@@ -100,6 +102,7 @@ def _joined(voice: list[Chord], source: Draft, top: Ints, leap: Ints) -> Bools:
     gap_s = notes.onset[top[1:]] - notes.offset[last]
     touches = gap_s < np.where(in_scale, _SCALE_GAP_S, _LEGATO_S)
     touches = pooled(touches.astype(float), source.returns[top[:-1]]) >= 0.5
+    touches = source.decide("legato", top[:-1], touches) > 0
     # One loose note does not break a scale that is joined on both sides of it.
     touches[1:-1] |= in_scale[1:-1] & touches[:-2] & touches[2:]
     breathes = (length[:-1] >= 1.5 * QUARTER) & (length[:-1] >= 3 * length[1:])

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-import numpy as np
-
 from hands2midi.arrays import Floats, Ints
 from hands2midi.midi.ringing import heard_pedal_s
 from hands2midi.notation import articulation, pedal
@@ -36,22 +34,17 @@ def assemble(
     joined: bool = True,
 ) -> Score:
     """Write the given rows on each staff."""
-    notes, timing, hints = source.notes, source.timing, hints_of(notation)
-    parts = [voices_of(source, own, s, notation) for s, own in zip(staves, rows, strict=True)]
-    chords = [chord for part in parts for voice in part for chord in voice]
-    paced = pacing(notes, timing, hints)
-    bars = empty_bars(source, chords, paced.tempos, hints.pickup)
-    pedal_s = source.pedal_s
-    if not len(pedal_s) and not timing.exact and not notes.string.any():
-        pedal_s = heard_pedal_s(notes)
-    _articulate(parts, source, pedal_s, paced.fermatas)
+    notes, timing, decided = source.notes, source.timing, source.decided
+    parts, bars = decide(source, staves, rows, notation)
+    assert decided.pacing is not None
+    assert decided.loudness is not None
     for part in parts:
         fill(bars, part, source.heads)
     end = bars[-1].start + bars[-1].length
-    for number, own in enumerate([np.arange(len(notes))] if joined else rows):
+    for number, own in enumerate([] if joined else rows):
         attach(dynamics(notes.velocity[own], timing.onset[own], timing), bars, number)
-    attach([*source.symbols, *paced.words], bars, 0)
-    attach(pedal.pedal_marks(notes, timing, pedal_s, end), bars, len(staves) - 1)
+    attach([*(decided.loudness if joined else ()), *source.symbols, *decided.pacing.words], bars, 0)
+    attach(pedal.pedal_marks(notes, timing, _pedal_s(source), end), bars, len(staves) - 1)
     folded_away = 0
     if notation.repeats:
         bars, folded_away = fold_repeats(bars, endings=not staves[-1].tuning)
@@ -64,8 +57,34 @@ def assemble(
         choose_clefs(bars, number, staff.clefs)
     staves = [replace(staff, name=one_line(staff.name)) for staff in staves]
     title, composer = one_line(notation.title or ""), one_line(notation.composer)
-    score = Score(staves, bars, _spans(chords), title, composer, joined, folded_away=folded_away)
+    score = Score(staves, bars, _spans(parts), title, composer, joined, folded_away=folded_away)
     return as_asked(score, notation)
+
+
+def decide(
+    source: Draft, staves: list[Staff], rows: Sequence[Ints], notation: Notation
+) -> tuple[list[Voices], list[Bar]]:
+    """Each staff's chords, and the empty bars. The draft notes down what is `decided`."""
+    notes, timing, hints = source.notes, source.timing, hints_of(notation)
+    parts = [voices_of(source, own, s, notation) for s, own in zip(staves, rows, strict=True)]
+    paced, loudness = source.settled.pacing or pacing(notes, timing, hints), source.settled.loudness
+    if loudness is None:
+        loudness = list(dynamics(notes.velocity, timing.onset, timing))
+    source.decided.pacing, source.decided.loudness = paced, loudness
+    bars = empty_bars(source, _chords(parts), paced.tempos, hints.pickup)
+    _articulate(parts, source, _pedal_s(source), paced.fermatas)
+    return parts, bars
+
+
+def _chords(parts: list[Voices]) -> list[Chord]:
+    return [chord for part in parts for voice in part for chord in voice]
+
+
+def _pedal_s(source: Draft) -> Floats:
+    """The file's own, or else the pedal that a transcriber's long notes show."""
+    if len(source.pedal_s) or source.timing.exact or source.notes.string.any():
+        return source.pedal_s
+    return heard_pedal_s(source.notes)
 
 
 def _sections(bars: list[Bar]) -> list[list[Bar]]:
@@ -91,9 +110,9 @@ def _articulate(parts: list[Voices], source: Draft, pedal_s: Floats, fermatas: l
             articulation.mark_slurs(part.upper, source, only_tunes=number > 0)
 
 
-def _spans(chords: list[Chord]) -> dict[int, tuple[int, int]]:
+def _spans(parts: list[Voices]) -> dict[int, tuple[int, int]]:
     spans: dict[int, tuple[int, int]] = {}
-    for chord in chords:
+    for chord in _chords(parts):
         unwritten = [*chord.graces, *(chord.figure.rows if chord.figure else ())]
         spans |= dict.fromkeys(unwritten, (chord.start, 0))
         spans |= dict.fromkeys(chord.rows, (chord.start, chord.stop - chord.start))

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hands2midi.arrays import Floats, Ints
 from hands2midi.midi.stuck_keys import stuck
+from hands2midi.notation.decisions import OPEN, Decisions
 from hands2midi.notation.keys import Key, find_keys, spell
 from hands2midi.notation.model import Head, Mark
 from hands2midi.notation.returns import like_figures, returning_parts
@@ -32,6 +34,16 @@ class Draft:
     # What the user has set, by row.
     lengths: dict[int, int] = field(default_factory=dict)
     lower_voice: dict[int, bool] = field(default_factory=dict)
+    # What an earlier draft of the take has decided for this one, and what this one then decides.
+    settled: Decisions = field(default_factory=Decisions)
+    decided: Decisions = field(default_factory=Decisions)
+
+    def decide(self, kind: str, rows: Ints | list[int], choices: ArrayLike) -> Ints:
+        """Note down a choice for each row and return them, but for those that are settled."""
+        earlier = self.settled.by_row[kind][rows] if kind in self.settled.by_row else OPEN
+        column = self.decided.by_row.setdefault(kind, np.full(len(self.notes), OPEN))
+        column[rows] = np.where(earlier == OPEN, choices, earlier)
+        return column[rows]
 
     @cached_property
     def returns(self) -> Ints:

@@ -107,7 +107,9 @@ def played_stops(
     )
     merit = np.where(possible, _shared(merit, lengths, source.returns[rows]), -_NEVER)
     parts = np.split(merit, np.cumsum(sizes)[:-1])
-    return [own[_best(part, voices)].tolist() for own, part in zip(stops, parts, strict=True)]
+    chosen = [own[_best(part, voices)] for own, part in zip(stops, parts, strict=True)]
+    ends = starts[chord_of] + source.decide("length", rows, np.hstack(chosen) - starts[chord_of])
+    return [own.tolist() for own in np.split(ends, np.cumsum(sizes)[:-1])]
 
 
 def _holding(source: Draft, rows: Ints, chord_of: Ints, outlasted: Ints) -> Floats:

@@ -13,7 +13,7 @@ from hands2midi.notes import LEFT, RIGHT, SAME_ONSET_S, Notes
 from hands2midi.rhythm.timing import Timing
 from hands2midi.rhythm.vocabulary import Role
 
-_OF_ONE_NOTE = ("delete", "add", "pitch", "move", "spelling", "length", "voice", "staff")
+OF_ONE_NOTE = ("delete", "add", "pitch", "move", "spelling", "length", "voice", "staff")
 
 
 @dataclass(slots=True)
@@ -89,7 +89,7 @@ def gathered(notes: Notes, edits: list[Edit]) -> tuple[list[EditedNote], list[st
     """What has been said of each note, the latest word winning."""
     changed: dict[tuple[int, int], EditedNote] = {}
     unmatched = []
-    for edit in (edit for edit in edits if edit.kind in _OF_ONE_NOTE):
+    for edit in (edit for edit in edits if edit.kind in OF_ONE_NOTE):
         near = range(
             *notes.onset.searchsorted([edit.onset_s - SAME_ONSET_S, edit.onset_s + SAME_ONSET_S])
         )

@@ -1,5 +1,6 @@
 """Pedal marks."""
 
+from bisect import bisect_right
 from collections.abc import Iterator
 
 import numpy as np
@@ -32,8 +33,7 @@ def _spans(notes: Notes, timing: Timing, pedal_s: Floats, end: int) -> list[tupl
     """Each press from the note that it catches to the one that clears it."""
     ticks: Ints = np.append(np.maximum.accumulate(timing.onset), end)
     spans: list[tuple[int, int]] = []
-    lifted_s = -np.inf
-    beat, tick_s = timing.meter.beat, timing.tick_s
+    lifted_s, lines = -np.inf, timing.bar_lines.tolist()
     for down_s, up_s in pedal_s.tolist():
         caught = max(int(np.searchsorted(notes.onset, down_s + _PEDAL_EARLY_S)) - 1, 0)
         start = int(timing.onset[_bass(notes, caught, down_s, lifted_s)])
@@ -43,11 +43,12 @@ def _spans(notes: Notes, timing: Timing, pedal_s: Floats, end: int) -> list[tupl
         if spans and spans[-1][0] < start < spans[-1][1]:
             spans[-1] = spans[-1][0], start
         start = max(start, spans[-1][1]) if spans else start
-        long_enough = stop - start >= _SHORTEST_PEDAL_BEATS * beat
+        bar = timing.bars[bisect_right(lines, start, lo=1, hi=len(timing.bars)) - 1]
+        long_enough = stop - start >= _SHORTEST_PEDAL_BEATS * bar.meter.beat
         if (
             long_enough
             and up_s - down_s >= _SHORTEST_PEDAL_S / 2
-            and (stop - start) * tick_s >= _SHORTEST_PEDAL_S
+            and (stop - start) * bar.tick_s >= _SHORTEST_PEDAL_S
         ):
             spans.append((start, stop))
     return spans

@@ -55,6 +55,12 @@ def pacing(notes: Notes, timing: Timing, hints: Hints) -> Pacing:
     return found
 
 
+def in_turn(words: list[Mark]) -> list[Mark]:
+    """Without an "a tempo" that has lost its rit."""
+    before = ["", *(mark.text for mark in words)]
+    return [mark for mark, last in zip(words, before, strict=False) if "rit." in (mark.text, last)]
+
+
 def _mark(bars: list[BarReading], held: Bools, beat: int, bpm: float | None, found: Pacing) -> None:
     pace = np.log([bar.tick_s for bar in bars])
     if not held.all():

@@ -25,7 +25,7 @@ _USUAL = dict.fromkeys(("3/4", "4/4", "5/4", "7/4", "6/8", "9/8", "12/8", "5/8",
 _USUAL |= {"2/4": 0.3, "3/8": 0.5, "2/2": 1.0, "6/4": 1.0, "9/4": 1.0, "3/2": 1.0}
 _USUAL |= {"6/16": 1.5, "9/16": 1.5, "12/16": 1.5}
 # Slower beats than this make a page black with beams.
-_SLOWEST_BEAT_S = 1.5
+_SLOWEST_BEAT_S = 2.0
 
 
 @dataclass(frozen=True, slots=True)

@@ -144,7 +144,7 @@ class Sheet:
         local = replace(timing[rows - state.started], bars=timing.bars[low:high])
         pickup = "0" if low else state.notation.pickup
         notation = replace(state.notation, clean=False, pickup=pickup)
-        page = notated(source, notation, Edited(local, edits, [], []))
+        page = notated(source, notation, Edited(local, edits, [], []), in_stages=False)
         ids = PITCHES * rows[page.made.rows] + page.made.names
         count, number = len(page.score.bars), state.numbers[0] + low
         score = replace(page.score, numbers=tuple(range(number, number + count)))

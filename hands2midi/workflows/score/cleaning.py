@@ -4,22 +4,20 @@ from collections import defaultdict
 
 import numpy as np
 
-from hands2midi.arrays import Ints
+from hands2midi.arrays import Bools, Ints
 from hands2midi.notation.edits import Edit
 from hands2midi.notation.model import Score
-from hands2midi.notation.slips import slips
 from hands2midi.notes import SAME_ONSET_S, Notes, pitch_name
 from hands2midi.results import counted, listed
-from hands2midi.rhythm.timing import Timing
 from hands2midi.workflows.score.places import bar_numbers
 
 # Enough for a long piece, and few enough to be read aloud.
 _MOST_BARS = 60
 
 
-def unwanted(notes: Notes, timing: Timing, edits: list[Edit]) -> Ints:
+def unwanted(notes: Notes, slips: Bools, edits: list[Edit]) -> Ints:
     """The rows of the slips, but for those that the user has edited, and so wants."""
-    rows = np.flatnonzero(slips(notes, timing))
+    rows = np.flatnonzero(slips)
     named = np.array([(edit.onset_s, edit.pitch) for edit in edits]).reshape(-1, 2)
     return np.array(
         [

@@ -7,32 +7,31 @@ from pathlib import Path
 
 import numpy as np
 
-from hands2midi.attribution.fusion import MUSIC
 from hands2midi.editions.playing import Played
-from hands2midi.midi import smf
-from hands2midi.midi.parts import signatures, sustain_s
-from hands2midi.midi.performance import seconds
 from hands2midi.notation.assembly import PIANO, assemble
 from hands2midi.notation.draft import LOWEST_WRITTEN, Draft
 from hands2midi.notation.edits import Edit, parse_edit, read_entries
 from hands2midi.notation.excerpts import excerpt_of
-from hands2midi.notation.finger_marks import unforeseeable
-from hands2midi.notation.keys import Key
-from hands2midi.notation.mending import Mended, mended
+from hands2midi.notation.mending import Mended
 from hands2midi.notation.model import Score
 from hands2midi.notation.options import Notation, hints_of
-from hands2midi.notation.returns import with_steady_hands
 from hands2midi.notation.slips import false_start
 from hands2midi.notation.symbols import chord_symbols
 from hands2midi.notation.transposing import transposed_edits
-from hands2midi.notes import LEFT, RIGHT
 from hands2midi.results import counted, listed
 from hands2midi.rhythm.hints import MOST_SCALED, NEAR_S
-from hands2midi.rhythm.timing import Timing
 from hands2midi.sources import Source
 from hands2midi.workflows.project.file import Project, is_project
-from hands2midi.workflows.score.cleaning import deletions, slip_remarks, unwanted
+from hands2midi.workflows.score.cleaning import slip_remarks
 from hands2midi.workflows.score.reader import Edited, Reader
+from hands2midi.workflows.score.stages import (
+    Stage,
+    decided,
+    mended_take,
+    rows_by_staff,
+    staged,
+    steady_hands,
+)
 from hands2midi.workflows.score.summary import describe
 
 
@@ -60,7 +59,11 @@ def reader_for(notation: Notation, *, lasting: bool = False) -> Reader:
 
 def drafted(source: Source, notation: Notation) -> Draft:
     """Count and spell the notes, as they were played."""
-    return _mended(source, notation, Reader().edited(source, notation, []).timing, []).draft
+    timing = Reader().edited(source, notation, []).timing
+    source = replace(source, notes=steady_hands(source.notes, timing))
+    sketch = mended_take(source, notation, timing, []).draft
+    _add_symbols(sketch, notation)
+    return sketch
 
 
 def piano_score(
@@ -94,25 +97,29 @@ def piano_score(
 
 
 def notated(
-    source: Source, notation: Notation, read: Edited, rolled: Set[int] = frozenset()
+    source: Source,
+    notation: Notation,
+    read: Edited,
+    rolled: Set[int] = frozenset(),
+    *,
+    in_stages: bool = True,
 ) -> Page:
-    """The page of a take that has been read."""
+    """The page of a take that has been read. Not `in_stages` it is quicker, and provisional."""
     (whole, shown), timing = source.in_whole(), read.timing
     edits = transposed_edits(read.edits, source.transposition)
-    slips = unwanted(whole.notes, timing, edits)
-    cleaning = deletions(whole.notes[slips]) if notation.clean else []
-    made = _mended(whole, notation, timing, [*cleaning, *edits])
+    stage = Stage.of(whole, notation, timing)
+    stage, made = staged(stage, edits, read.unedited) if in_stages else (stage, stage.mended(edits))
+    _add_symbols(made.draft, notation)
+    slips = stage.unwanted(edits)
     warnings = list(_edit_warnings(made, read, str(notation.edits or "The edits"), source.name))
     first_bar = None
     if source.whole:
-        made, first_bar = excerpt_of(made, shown, hints_of(notation).pickup)
+        made, first_bar = excerpt_of(decided(made, notation), shown, hints_of(notation).pickup)
         notation = notation if first_bar <= 1 else replace(notation, pickup=None)
     sketch = made.draft
     sketch.rolled = set(np.flatnonzero(np.isin(made.rows, list(rolled))).tolist())
-    if source.performance:
-        sketch.pedal_s = sustain_s(source.performance)
-    rows = [np.flatnonzero(sketch.notes.hand == hand) for hand in (RIGHT, LEFT)]
-    score = assemble(sketch, PIANO, rows, titled(notation, source.path, source.printed))
+    heading = titled(notation, source.path, source.printed)
+    score = assemble(sketch, PIANO, rows_by_staff(sketch), heading)
     if first_bar is not None:
         score = replace(score, numbers=tuple(range(first_bar, first_bar + len(score.bars))))
     if notation.reading > max(len(read.timing.rivals), 1):
@@ -143,36 +150,9 @@ def _edit_warnings(made: Mended, read: Edited, file: str, take: str) -> Iterator
         yield f"{file}: values were made at most {MOST_SCALED} times as long or short."
 
 
-def _mended(source: Source, notation: Notation, timing: Timing, edits: list[Edit]) -> Mended:
-    guessed = (source.notes.stage == MUSIC) & (source.notes.finger == 0)
-    notes = with_steady_hands(source.notes, timing, np.flatnonzero(guessed))
-    shown = unforeseeable(notes) if notation.fingers == "editor" else notation.fingers == "all"
-    keys = _stated_keys(source, timing) if notation.key is None else {0: Key.parse(notation.key)}
-    made = mended(notes.with_columns(finger=notes.finger * shown), timing, keys, edits)
+def _add_symbols(sketch: Draft, notation: Notation) -> None:
     if notation.chords:
-        sketch = made.draft
         sketch.symbols = list(chord_symbols(sketch.notes.pitch, sketch.timing, sketch.keys))
-    return made
-
-
-def _stated_keys(source: Source, timing: Timing) -> dict[int, Key]:
-    """The file's keys, by the row from which each holds. Sequencers write C major unasked."""
-    if source.performance is None or not (source.printed or timing.source == "file"):
-        return {}
-    stated = signatures(source.performance.file, smf.KEY)
-    if not source.printed and not any(map(any, stated.values())):
-        return {}
-    ticks = sorted(stated)
-    rows = source.notes.onset.searchsorted(
-        seconds(source.performance.file, np.array(ticks)) - NEAR_S
-    )
-    keys = [
-        Key(fifths, bool(minor)).transposed(source.transposition)
-        for fifths, minor in map(stated.__getitem__, ticks)
-    ]
-    return {
-        row: key for row, key in zip(rows.tolist(), keys, strict=True) if row < len(source.notes)
-    }
 
 
 def titled(notation: Notation, path: Path | None, printed: Played | None = None) -> Notation:

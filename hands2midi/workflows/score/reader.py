@@ -23,12 +23,14 @@ class Edited:
     """A whole take's timing, and the edits with their notes named by onset and pitch.
 
     `unmatched` describes those that name no note, and `impossible` those that cannot be made.
+    `unedited` is the timing before any edit of time, if there has been one.
     """
 
     timing: Timing
     edits: list[Edit]
     unmatched: list[str]
     impossible: list[str]
+    unedited: Timing | None = None
 
 
 class Reader:
@@ -95,7 +97,7 @@ class Reader:
         reading, self._latest = self._after(changes), list(map(storage.edit_json, changes))
         timing, failed = reading.finished()
         impossible = [str(e) for e in found if (e.kind, e.onset_s, e.pitch, e.value) in failed]
-        return Edited(timing, found, unmatched, impossible)
+        return Edited(timing, found, unmatched, impossible, first.timing if changes else None)
 
     def _first(self, whole: Source, notation: Notation) -> Reading:
         notes, hints = whole.notes, hints_of(notation)

@@ -23,7 +23,7 @@ from hands2midi.notes import LEFT, Notes, pitch_name
 from hands2midi.results import Result, counted
 from hands2midi.sources import NotesSource, Side, Source
 from hands2midi.workflows.project.performing import opened_as_edited
-from hands2midi.workflows.score.places import BarFinder
+from hands2midi.workflows.score.places import BarFinder, located
 from hands2midi.workflows.tab.files import TAB_SUFFIXES, Page, tab_files
 
 _SAID = {
@@ -183,7 +183,7 @@ def reported(notes: Notes, arrangement: Arrangement, finder: BarFinder | None = 
     lines = []
     for what, when_s in sorted(times.items()):
         line = f"{what} at {', '.join(f'{time_s:.2f}' for time_s in when_s)} seconds."
-        lines.append(finder.located(line, when_s) if finder else line)
+        lines.append(located(line, finder.bars_at(when_s)) if finder else line)
     return lines
 
 
