@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hands2midi.workflows.score.places import BarFinder, bars_in_words
+from hands2midi.workflows.score.places import BarFinder, bars_in_words, located
 
 
 @pytest.mark.parametrize(
@@ -19,5 +19,6 @@ def test_bars_are_named_in_stretches(numbers, words):
 def test_a_moment_is_in_the_bar_of_the_nearest_note():
     finder = BarFinder(np.array([0.0, 1.0, 2.0, 5.0]), np.array([1, 1, 2, 4]))
 
-    assert finder.located("Odd.", [-3, 0.9, 4.9, 60]) == "Bars 1, 4: Odd."
-    assert finder.located("Odd.", [1.99]) == "Bar 2: Odd."
+    assert located("Odd.", finder.bars_at([-3, 0.9, 4.9, 60])) == "Bars 1, 4: Odd."
+    assert located("Odd.", finder.bars_at([1.99])) == "Bar 2: Odd."
+    assert located("Odd.", finder.bars_at([])) == "Odd."
