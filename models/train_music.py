@@ -23,11 +23,12 @@ from hands2midi.media.files import write_all
 from hands2midi.rhythm.vocabulary import ABOUT_MUSIC, ABOUT_NOTES, ABOUT_STROKES
 
 SHARES = {
-    "classical": 0.19,
-    "editions": 0.17,
-    "mutopia": 0.17,
+    "classical": 0.17,
+    "editions": 0.15,
+    "mutopia": 0.13,
+    "bach": 0.06,
     "organ": 0.05,
-    "lieder": 0.15,
+    "lieder": 0.17,
     "pop": 0.13,
     "easy": 0.13,
     "exercises": 0.01,

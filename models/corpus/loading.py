@@ -31,7 +31,8 @@ _ONE_IN = 25
 class Corpus:
     """The scores and performances under `data`. What has been read is kept in `work`.
 
-    The kinds of scores are classical, editions, fingered, lieder, mutopia, organ and pop.
+    The kinds of scores are classical, editions, fingered, lieder, mutopia, organ and pop; and
+    bach, which is a part of mutopia.
     """
 
     data: Path
@@ -52,6 +53,9 @@ class Corpus:
 
     def _readers(self) -> dict[str, Callable[[], Iterator[tuple[str, Piece]]]]:
         return {
+            "bach": lambda: (
+                (name, piece) for name, piece in self.pieces("mutopia").items() if "Bach" in name
+            ),
             "classical": partial(_each, read_classical, self.data / "scores/krueger", "*.mid"),
             "editions": lambda: _each(read_kern, self._unpacked("polish"), "*.krn"),
             "fingered": partial(_each, read_kern, self.data / "fingering-kern", "*.krn"),

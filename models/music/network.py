@@ -10,7 +10,7 @@ from music.periodicity import Periodicity
 _NOTE_WIDTH = 96
 _WIDTH = 192
 _ANSWER_WIDTH = 128
-_DROPOUT = 0.07
+_DROPOUT = 0.12
 # The notes of a batch are laid end to end and cut into rows, so that none needs padding.
 _NOTE_ROW = 160
 

@@ -19,11 +19,16 @@ _THINNED = 0.07
 _TWO_PIECES = 0.03
 # Whoever plays a hymn or a song leaves about a beat for the singers to breathe.
 _WITH_BREATHS = 0.2
-# The chances of a steady player, of a concert pianist and of a beginner, and then of a transcriber.
-_PLAYERS = (Style.steady, Style.concert, Style.beginner)
-_FOR_POP = (0.72, 0.22, 0.06), 0.4
-_FOR_EASY_PIECES = (0.3, 0.17, 0.53), 0.3
-_FOR_THE_REST = (0.1, 0.82, 0.08), 0.1
+# The chances of a steady player, of two concert pianists and of a beginner, then of a transcriber.
+_PLAYERS = (Style.steady, Style.concert, Style.baroque, Style.beginner)
+_FOR_POP = (0.72, 0.22, 0, 0.06), 0.4
+_FOR_EASY_PIECES = (0.3, 0.17, 0, 0.53), 0.3
+_FOR_COUNTERPOINT = (0.05, 0.15, 0.75, 0.05), 0.05
+_FOR_THE_REST = (0.08, 0.76, 0.08, 0.08), 0.1
+_COUNTERPOINT = ("bach", "organ")
+_FOR_KIND = {"pop": _FOR_POP} | dict.fromkeys(_COUNTERPOINT, _FOR_COUNTERPOINT)
+# Most bars have about so many moments. Recitals have far more of the fuller ones than the corpus.
+_USUAL_MOMENTS = 8
 
 
 class Repertoire:
@@ -53,7 +58,7 @@ class Repertoire:
             other = self._written(kind, strokes, from_start=True, easy=easy)
             lines = np.flatnonzero(np.diff(piece["start"] - piece["place"])) + 1
             piece = rearranging.joined(piece[: rng.choice(lines)], other) if len(lines) else piece
-        players, transcribed = _FOR_POP if kind == "pop" else _FOR_THE_REST
+        players, transcribed = _FOR_KIND.get(kind, _FOR_THE_REST)
         players, transcribed = _FOR_EASY_PIECES if easy else (players, transcribed)
         style = _PLAYERS[rng.choice(len(_PLAYERS), p=players)](rng)
         if easy and rng.random() < _WITH_BREATHS:
@@ -100,7 +105,7 @@ class Repertoire:
             (rearranging.with_tuplets, 0.03 * rare),
             (rearranging.swung, 0.15 if kind in ("pop", "easy") else 0.04),
             (rearranging.with_fewer_voices, 0.15),
-            (rearranging.with_hands_exchanged, 0.1 if kind in ("mutopia", "organ") else 0.01),
+            (rearranging.with_hands_exchanged, 0.1 if kind in _COUNTERPOINT else 0.01),
         )
         for change, chance in changes:
             if rng.random() < chance and len(changed := change(piece, rng)) > len(piece) / 3:
@@ -109,11 +114,14 @@ class Repertoire:
 
 
 def _worth(piece: Piece) -> float:
-    """A long piece has more to teach, but it repeats itself. Rare meters count more."""
+    """A long piece has more to teach, but it repeats itself. Rare meters and full bars
+    count more."""
     meter = piece["meter"][len(piece) // 2]
     if meter == UNKNOWN:
         return len(piece) ** 0.6 / 5
-    return float(len(piece) ** 0.6 * {6: 1.2, 9: 2, 12: 2}.get(METERS[meter].count, 1))
+    moments = len(np.unique(piece["start"])) / len(np.unique(piece["start"] - piece["place"]))
+    full = np.clip(moments / _USUAL_MOMENTS, 1, 2)
+    return float(len(piece) ** 0.6 * full * {6: 1.2, 9: 2, 12: 2}.get(METERS[meter].count, 1))
 
 
 def _for_piano(piece: Piece, rng: Generator) -> Piece:

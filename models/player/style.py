@@ -78,9 +78,9 @@ class Style:
     def concert(cls, rng: Generator) -> Self:
         freedom = min(rng.lognormal(-0.05, 0.6), 3.5)
         return cls(
-            pace=rng.lognormal(0.03, 0.25),
+            pace=rng.lognormal(0.05, 0.28),
             follows_map=rng.uniform(0.3, 1.4),
-            own_bars=0.6,
+            own_bars=0.85,
             surges=min(0.09 * freedom * rng.uniform(0, 2), 0.5),
             dwelling=0.01 * freedom * rng.uniform(0, 2),
             drift=0.04 * freedom,
@@ -99,6 +99,24 @@ class Style:
             detachment=rng.normal(0.4, 0.65),
             velocity_noise=rng.uniform(4, 8),
             pedals=rng.random() < 0.8,
+        )
+
+    @classmethod
+    def baroque(cls, rng: Generator) -> Self:
+        """A concert pianist in counterpoint: even, with little pedal, and heedless of the bar."""
+        free, share = cls.concert(rng), rng.uniform(0.2, 0.7)
+        return replace(
+            free,
+            pace=rng.lognormal(-0.05, 0.28),
+            own_bars=1.0,
+            surges=share * free.surges,
+            dwelling=share * free.dwelling,
+            rubato=share * free.rubato,
+            breathing=share * free.breathing,
+            new_tempos=0.0,
+            halting=0.0,
+            breath_beats=0.0,
+            pedals=rng.random() < 0.45,
         )
 
     @classmethod

@@ -34,7 +34,7 @@ def test_the_plain_style_plays_like_a_machine(piece):
     assert played.notes.pitch.tolist() == piece["pitch"].tolist()
 
 
-@pytest.mark.parametrize("style", [Style.steady, Style.concert, Style.beginner])
+@pytest.mark.parametrize("style", [Style.steady, Style.concert, Style.baroque, Style.beginner])
 def test_any_player_plays_the_piece_in_order_and_knows_what_each_note_is(piece, style):
     for rng in map(np.random.default_rng, range(20)):
         played = play(piece, style(rng), rng)
