@@ -49,19 +49,17 @@ def dynamics(velocity: Ints, onset: Ints, timing: Timing) -> Iterator[Mark]:
         yield from _of_a_piece(level[own], onset[own], swells, timing)
 
 
-def whole_hairpins(marks: list[Mark], start: float = -np.inf, stop: float = np.inf) -> list[Mark]:
-    """Of the marks that `dynamics` gave: the hairpins that take time between two ticks."""
-    ends = [mark for mark in marks if mark.kind == "hairpin"]
-    pairs = zip(ends[::2], ends[1::2], strict=True)
-    return [mark for pair in pairs if start <= pair[0].tick < pair[1].tick <= stop for mark in pair]
-
-
 def loudness_between(marks: list[Mark], start: int, stop: int) -> list[Mark]:
-    """Those of a part of the take. It opens with the dynamic that holds at its `start`."""
+    """Of the marks that `dynamics` gave, those for a part: it opens with the level that holds at
+    its `start`, and has the hairpins that lie wholly within it."""
     levels = [mark for mark in marks if mark.kind == "dynamic" and mark.tick < stop]
-    opening = [mark._replace(tick=start) for mark in levels if mark.tick <= start][-1:]
-    later = [mark for mark in levels if mark.tick > start]
-    return [*opening, *later, *whole_hairpins(marks, start, stop)]
+    found = [mark._replace(tick=start) for mark in levels if mark.tick <= start][-1:]
+    found += [mark for mark in levels if mark.tick > start]
+    ends = [mark for mark in marks if mark.kind == "hairpin"]
+    for begins, stops in zip(ends[::2], ends[1::2], strict=True):
+        if start <= begins.tick < stops.tick <= stop:
+            found += [begins, stops]
+    return found
 
 
 def _levels(level: Floats, group: Ints) -> tuple[Ints, Floats]:

@@ -6,12 +6,13 @@ of one bar would tip choices on other pages.
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
+from itertools import pairwise
 
 import numpy as np
 
 from hands2midi.arrays import Ints
 from hands2midi.notation.decisions import OPEN, Decisions
-from hands2midi.notation.dynamics import whole_hairpins
+from hands2midi.notation.dynamics import loudness_between
 from hands2midi.notation.mending import Mended
 from hands2midi.notation.model import Mark, Tempo
 from hands2midi.notation.tempo import Pacing, in_turn, pacing
@@ -132,5 +133,10 @@ def _loudness(old: Mended, new: Mended) -> list[Mark]:
         return mark._replace(tick=int(timing.onset[row]))
 
     marks = list(map(moved, old.draft.decided.loudness))
+    # Of levels that now fall together, the last holds. An edit may also have begun a new piece.
     levels = {mark.tick: mark for mark in marks if mark.kind == "dynamic"}
-    return [*levels.values(), *whole_hairpins(marks)]
+    marks = [*sorted(levels.values()), *(mark for mark in marks if mark.kind == "hairpin")]
+    piece = np.array([bar.piece for bar in timing.bars])[timing.bar_of(timing.onset)]
+    starts = [int(timing.onset[piece == number].min()) for number in np.unique(piece)]
+    spans = pairwise([*starts, int(timing.bar_lines[-1])])
+    return [mark for span in spans for mark in loudness_between(marks, *span)]

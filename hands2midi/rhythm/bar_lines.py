@@ -24,11 +24,12 @@ _CARRYING = 0.15
 
 
 def only_barred_otherwise(piece: Piece, row: int, line: int) -> bool:
-    """Whether a new bar line falls on a beat, near a note around which the count is sure."""
-    timing, bar = piece.timing, piece.bar_of(row)
-    on_beat = timing.place_of(np.array(line)) % piece.usual_meter(row).beat == 0
+    """Whether a new bar line falls on a beat, near a note among sure bars of one meter."""
+    timing, bar, meter = piece.timing, piece.bar_of(row), piece.usual_meter(row)
+    on_beat = timing.place_of(np.array(line)) % meter.beat == 0
     around = timing.bars[max(bar - 1, 0) : bar + 2]
-    return bool(on_beat) and all(each.confidence >= _SURE for each in around)
+    sure = all(each.confidence >= _SURE and each.meter == meter for each in around)
+    return bool(on_beat) and sure
 
 
 def with_line(piece: Piece, row: int, line: int) -> Piece:

@@ -101,6 +101,16 @@ def test_an_excerpt_is_written_as_in_the_whole(tmp_path, seed):
     assert part[2:-2] == page(notes, tmp_path)[first + 2 : first + len(part) - 2]
 
 
+def test_a_new_piece_opens_with_its_own_dynamic(tmp_path):
+    notes, timing = take(0)
+    row = int(np.flatnonzero(timing.onset == timing.bar_lines[5])[0])
+
+    page(notes, tmp_path, [edit_of(notes, row, "piece")])
+
+    bars = etree.parse(tmp_path / "a.musicxml").xpath("//measure[contains(., 'No. 2')]")
+    assert [len(bar.xpath(".//dynamics")) > 0 for bar in bars] == [True]
+
+
 def test_a_part_opens_at_the_level_that_holds_there_and_cuts_no_hairpin():
     levels = [Mark(tick, "dynamic", text) for tick, text in [(0, "p"), (10, "f"), (40, "pp")]]
     hairpins = [(15, "crescendo"), (25, "stop"), (30, "diminuendo"), (40, "stop")]

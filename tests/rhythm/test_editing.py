@@ -9,7 +9,7 @@ import pytest
 from scores import perform, together, written
 from tunes import JIG, MARCH, WALTZ
 
-from hands2midi.rhythm.bar_lines import expected_places
+from hands2midi.rhythm.bar_lines import expected_places, only_barred_otherwise
 from hands2midi.rhythm.counting import Reading
 from hands2midi.rhythm.hints import Hints, TimeEdit
 from hands2midi.rhythm.meter import QUARTER, Meter
@@ -169,6 +169,16 @@ def test_a_bar_line_in_a_doubtful_count_leaves_the_sure_bars_after_it_alone(name
     assert new.place_of(new.onset)[row] == 0
     sure = old.bar_of(old.onset) > bar + 3
     assert (new.place_of(new.onset) == old.place_of(old.onset))[sure].all()
+
+
+def test_a_bar_line_that_is_there_already_does_not_erase_a_change_of_meter():
+    reading = first_reading("march")
+    old = reading.timing
+    changed = trusted(reading, lambda _: 0.99, rebarred(old, old.bar_lines[4], Meter(3, 4), None))
+    piece, row = changed.pieces[0], row_at(MARCH, 12)
+
+    assert not only_barred_otherwise(piece, row, old.onset[row])
+    assert only_barred_otherwise(piece, row_at(MARCH, 4), old.onset[row_at(MARCH, 4)])
 
 
 def test_a_bar_line_mends_a_count_that_slipped_and_came_back():

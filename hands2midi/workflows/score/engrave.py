@@ -32,7 +32,7 @@ class Engraving(Result):
     key: str
     bpm: int
     bars: int
-    # For each note: the number of the bar that it starts in, and the chance that this bar is right.
+    # For each note: the number of the bar that it starts in, and the chance that it is in place.
     bar: Ints
     bar_confidence: Floats | None = None
 
