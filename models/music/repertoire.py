@@ -121,7 +121,7 @@ def _worth(piece: Piece) -> float:
         return len(piece) ** 0.6 / 5
     moments = len(np.unique(piece["start"])) / len(np.unique(piece["start"] - piece["place"]))
     full = np.clip(moments / _USUAL_MOMENTS, 1, 2)
-    return float(len(piece) ** 0.6 * full * {6: 1.2, 9: 2, 12: 2}.get(METERS[meter].count, 1))
+    return float(len(piece) ** 0.6 * full * {6: 1.6, 9: 2, 12: 2}.get(METERS[meter].count, 1))
 
 
 def _for_piano(piece: Piece, rng: Generator) -> Piece:

@@ -37,7 +37,7 @@ def play(piece: Piece, style: Style, rng: Generator) -> Played:
     velocity = touch.velocities(piece, style, rng)
     pedal_s: Floats = np.zeros((0, 2))
     if style.pedals or style.held_to_pedal:
-        pedal_s = touch.pedalling_s(piece, onset_s, rng)
+        pedal_s = touch.pedalling_s(piece, onset_s, rng, dabbing=style.dabs_pedal)
 
     played = np.zeros(len(piece), ornaments.PLAYED)
     played["row"], played["pitch"], played["role"] = (

@@ -6,7 +6,7 @@ from numpy.random import Generator
 
 from hands2midi.arrays import Floats, Ints
 from hands2midi.rhythm.meter import EIGHTH, QUARTER
-from hands2midi.rhythm.vocabulary import BEAT_TICKS
+from player.pulses import on_pulse
 from player.style import Style, wander
 from player.waits import waits_s
 
@@ -97,7 +97,7 @@ def _phrasing(lead: Piece, step: Floats, style: Style, rng: Generator) -> Floats
 
 def _breaths_s(lead: Piece, step: Floats, gaps_s: Floats, style: Style, rng: Generator) -> Floats:
     """Time taken before and after strong beats and leaps, and saved on long waits."""
-    on_beat = lead["place"] % BEAT_TICKS[lead["meter"]] == 0
+    on_beat = on_pulse(lead, gaps_s.sum() / step.sum() / QUARTER, rng.lognormal(-0.55, 0.4))
     stress = np.where(lead["place"] == 0, 1.0, 0.3 * on_beat)
     leap = np.abs(np.diff(lead["pitch"], append=lead["pitch"][-1])) > 14
     room = np.roll(stress, -1) * rng.uniform(0.3, 2.2) + stress * rng.uniform(0, 1) + 0.4 * leap

@@ -46,6 +46,8 @@ class Style:
     detachment: float | None = None
     velocity_noise: float = 0.0
     pedals: bool = False
+    # Only to join one note to the next, and not to hold a harmony.
+    dabs_pedal: bool = False
     # As a transcriber writes notes: until they are damped.
     held_to_pedal: bool = False
     # The chance that a transcriber adds an overtone to a note, and the step of its clock.
@@ -96,9 +98,10 @@ class Style:
             rolls=rng.choice([0, 0.01, 0.03, 0.12, 0.3]),
             ornaments=rng.choice([0, 0.01, 0.04, 0.12]),
             slips=rng.choice([0.002, 0.01, 0.03]),
-            detachment=rng.normal(0.4, 0.65),
+            detachment=rng.normal(0.55, 0.65),
             velocity_noise=rng.uniform(4, 8),
-            pedals=rng.random() < 0.8,
+            pedals=rng.random() < 0.9,
+            dabs_pedal=rng.random() < 0.2,
         )
 
     @classmethod
@@ -116,7 +119,10 @@ class Style:
             new_tempos=0.0,
             halting=0.0,
             breath_beats=0.0,
-            pedals=rng.random() < 0.45,
+            spread_s=0.85 * free.spread_s,
+            detachment=rng.normal(-0.05, 0.6),
+            pedals=rng.random() < 0.6,
+            dabs_pedal=rng.random() < 0.75,
         )
 
     @classmethod

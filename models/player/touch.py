@@ -4,8 +4,9 @@ import numpy as np
 from corpus.piece import Pedal, Piece
 from numpy.random import Generator
 
-from hands2midi.arrays import Bools, Floats
+from hands2midi.arrays import Bools, Floats, Ints
 from hands2midi.rhythm.meter import QUARTER
+from player.pulses import on_pulse
 from player.style import Style, wander
 
 
@@ -58,17 +59,22 @@ def held_s(
     return np.asarray(np.select(kinds, [overheld, legato, portato], staccato).clip(0.02))
 
 
-def pedalling_s(piece: Piece, onset_s: Floats, rng: Generator) -> Floats:
-    """A row for each time that the pedal goes down and comes up."""
+def pedalling_s(piece: Piece, onset_s: Floats, rng: Generator, *, dabbing: bool = False) -> Floats:
+    """A row for each time that the pedal goes down and comes up.
+
+    A `dabbing` foot only joins one note to the next here and there, as in counterpoint.
+    """
     first = np.unique(piece["start"], return_index=True)[1]
     lead, time_s = piece[first], np.maximum.accumulate(onset_s[first])
     state = lead["pedal"]
-    if not state.any() or rng.random() < 0.3:
-        state = _by_ear(lead, rng)
+    if dabbing:
+        state = _dabs(lead, time_s, rng)
+    elif not state.any() or rng.random() < 0.5:
+        state = _by_ear(lead, time_s, rng)
     moves = np.flatnonzero((state == Pedal.CHANGED) | (np.diff(state != Pedal.UP, prepend=False)))
     ends_s = np.append(time_s[moves[1:]], time_s[-1] + 1)[: len(moves)]
-    down_s = time_s[moves] + rng.normal(rng.uniform(0.05, 0.18), 0.05, len(moves))
-    up_s = ends_s + rng.normal(rng.uniform(-0.03, 0.04), 0.04, len(moves))
+    down_s = time_s[moves] + rng.normal(rng.uniform(0.04, 0.2), 0.06, len(moves))
+    up_s = ends_s + rng.normal(rng.uniform(-0.03, 0.06), 0.04, len(moves))
     early = rng.random(len(moves)) < rng.uniform(0, 0.4)
     up_s = np.where(early, down_s + (up_s - down_s) * rng.uniform(0.3, 1, len(moves)), up_s)
     up_s = np.minimum(up_s, np.append(down_s[1:] - 0.02, np.inf)[: len(moves)])
@@ -77,12 +83,28 @@ def pedalling_s(piece: Piece, onset_s: Floats, rng: Generator) -> Floats:
     )
 
 
-def _by_ear(lead: Piece, rng: Generator) -> np.ndarray:
-    """Change with the bass, most often on strong beats, and leave some passages dry."""
+def _by_ear(lead: Piece, time_s: Floats, rng: Generator) -> Ints:
+    """Change with the bass, about once a second whatever the bar, and leave some passages dry."""
     bass = lead["pitch"] <= np.minimum(np.roll(lead["pitch"], 1) - 3, np.roll(lead["pitch"], -1))
-    on_beat, eager = lead["place"] % QUARTER == 0, rng.uniform(0, 1)
+    tick_s, period_s = _tick_s(lead, time_s), rng.lognormal(-0.15, 0.45)
+    strong, due, between = (on_pulse(lead, tick_s, period_s * times) for times in (2, 1, 0.5))
+    eager = rng.uniform(0, 1)
     chance = np.select(
-        [lead["place"] == 0, bass & on_beat, on_beat | bass], [0.8, 0.7, 0.5 * eager], 0.15 * eager
+        [due & (strong | bass), due, between | bass],
+        [0.8, 0.2 + 0.6 * eager, 0.25 * eager],
+        0.06 * eager,
     )
-    wet = wander(rng, lead["start"] / QUARTER, rng.uniform(2, 12)) < rng.normal(0.6, 1)
+    wet = wander(rng, time_s, rng.uniform(1.5, 8)) < rng.normal(0.6, 1)
     return np.where(rng.random(len(lead)) < chance, Pedal.CHANGED, Pedal.HELD) * wet
+
+
+def _dabs(lead: Piece, time_s: Floats, rng: Generator) -> Ints:
+    due = on_pulse(lead, _tick_s(lead, time_s), rng.lognormal(-0.75, 0.35))
+    eager = rng.uniform(0.05, 0.7) * np.exp(0.5 * wander(rng, time_s, 5))
+    pressed = rng.random(len(lead)) < eager * np.where(due, 1, 0.2)
+    latest = np.maximum.accumulate(np.where(due | pressed, np.arange(len(lead)), 0))
+    return np.select([pressed, pressed[latest]], [Pedal.CHANGED, Pedal.HELD], Pedal.UP)
+
+
+def _tick_s(lead: Piece, time_s: Floats) -> float:
+    return float((np.ptp(time_s) + 0.01) / (np.ptp(lead["start"]) + 1))

@@ -1,5 +1,7 @@
 """The simulated pianist, from whom the music model learns."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from corpus.piece import blank, in_order
@@ -7,7 +9,9 @@ from music.answers import about_strokes
 from music.easy_pieces import easy_piece
 from player import rearranging
 from player.playing import play
+from player.pulses import on_pulse
 from player.style import Style
+from player.touch import pedalling_s
 from scores import pitch_of
 from tunes import BLUES
 
@@ -77,7 +81,11 @@ def test_a_fresh_start_is_a_jump_in_the_count_and_a_stumble_is_a_slip(piece):
 
 
 def test_a_breath_takes_time_and_no_beats():
-    piece = easy_piece(100, np.random.default_rng(0))
+    piece = blank(24)
+    # Eight bars of two quarters and a half.
+    piece["start"] = QUARTER * (np.arange(24) + np.arange(24) // 3)
+    piece["place"], piece["meter"] = piece["start"] % (4 * QUARTER), METERS.index(Meter(4, 4))
+    piece["length"], piece["pitch"], piece["quarter_s"] = QUARTER, 60 + np.arange(24), 0.5
     plain, breathing = (
         play(piece, Style(breath_beats=n), np.random.default_rng(0)) for n in (0, 1)
     )
@@ -94,3 +102,35 @@ def test_made_up_pieces_have_whole_bars_and_playable_notes(seed):
     assert (piece["place"] == piece["start"] % METERS[piece["meter"][0]].length).all()
     assert (piece["length"] > 0).all()
     assert 21 <= piece["pitch"].min() <= piece["pitch"].max() <= 108
+
+
+@pytest.mark.parametrize(
+    ("meter", "quarter_s", "step"),
+    [("4/4", 0.25, "2"), ("4/4", 0.5, "1"), ("4/4", 1.1, "1/2"), ("6/8", 0.4, "3/2")],
+)
+def test_the_felt_pulse_goes_by_seconds_and_keeps_to_the_meter(meter, quarter_s, step):
+    bar = blank(12)
+    bar["place"], bar["meter"] = np.arange(12) * QUARTER // 4, METERS.index(Meter.parse(meter))
+
+    felt = on_pulse(bar, quarter_s / QUARTER, period_s=0.5)
+
+    assert set(np.diff(bar["place"][felt]).tolist()) == {Fraction(step) * QUARTER}
+
+
+@pytest.mark.parametrize("dabbing", [False, True])
+def test_the_pedal_does_not_tell_in_which_values_the_music_is_printed(piece, dabbing):
+    onset_s = 0.5 * piece["start"] / QUARTER
+    halved = piece.copy()
+    halved["start"] //= 2
+    halved["place"] = halved["start"] % (4 * QUARTER)
+
+    counts = [
+        sum(
+            len(pedalling_s(each, onset_s, np.random.default_rng(seed), dabbing=dabbing))
+            for seed in range(100)
+        )
+        for each in (piece, halved)
+    ]
+
+    assert counts[0] > 300
+    assert counts[1] == pytest.approx(counts[0], rel=0.05)
