@@ -19,8 +19,9 @@ from hands2midi.notation.tempo import Pacing, in_turn, pacing
 from hands2midi.notes import RIGHT
 from hands2midi.rhythm.hints import Hints
 from hands2midi.rhythm.timing import Timing
+from hands2midi.smoothing import runs
 
-# Bars that were read again keep the tempo mark before them, unless theirs differs by this factor.
+# Bars that were read again keep a neighbour's tempo mark, unless theirs differs by this factor.
 _NEW_TEMPO = 1.12
 
 
@@ -96,13 +97,9 @@ def _pacing(old: Mended, new: Mended, bars: Ints, hints: Hints) -> Pacing:
     fresh, tempos = pacing(new.draft.notes, timing, hints), list[Tempo]()
     # A draft lacks the last bars of its timing if only a stuck key filled them.
     bars = np.where(bars < len(before.bars), bars, OPEN)[: len(timing.bars)]
-    for index, (earlier, own) in enumerate(zip(bars.tolist(), fresh.tempos, strict=True)):
-        goes_on = index > 0 and timing.bars[index].piece == timing.bars[index - 1].piece
-        if earlier != OPEN:
-            own = was.tempos[earlier]
-        elif goes_on and _alike(tempos[-1], own):
-            own = tempos[-1]
-        tempos.append(own)
+    stayed = [None if earlier == OPEN else was.tempos[earlier] for earlier in bars.tolist()]
+    for start, stop in runs(np.array([bar.piece for bar in timing.bars])):
+        tempos += settled_tempos(stayed[start:stop], fresh.tempos[start:stop])
     shifts = {
         int(earlier): int(timing.bar_lines[index] - before.bar_lines[earlier])
         for index, earlier in enumerate(bars)
@@ -115,6 +112,18 @@ def _pacing(old: Mended, new: Mended, bars: Ints, hints: Hints) -> Pacing:
 
     held = merged(*([Mark(tick, "words", "") for tick in each.fermatas] for each in (was, fresh)))
     return Pacing(tempos, in_turn(merged(was.words, fresh.words)), [mark.tick for mark in held])
+
+
+def settled_tempos(stayed: list[Tempo | None], fresh: list[Tempo]) -> list[Tempo]:
+    """For the bars of one piece. One that has changed joins the mark before it, or the next."""
+    following: list[Tempo | None] = [None]
+    for tempo in reversed(stayed):
+        following.append(tempo or following[-1])
+    tempos: list[Tempo] = []
+    for old, own, later in zip(stayed, fresh, following[:0:-1], strict=True):
+        near = (mark for mark in (*tempos[-1:], later) if mark and _alike(mark, own))
+        tempos.append(old or next(near, own))
+    return tempos
 
 
 def _alike(one: Tempo, other: Tempo) -> bool:

@@ -14,8 +14,10 @@ from player.style import Style
 import hands2midi
 from hands2midi import Notation
 from hands2midi.notation.dynamics import loudness_between
-from hands2midi.notation.model import Mark
+from hands2midi.notation.model import Mark, Tempo
+from hands2midi.notation.settling import settled_tempos
 from hands2midi.notation.tempo import in_turn
+from hands2midi.rhythm.meter import QUARTER
 from hands2midi.sources import Source
 from hands2midi.workflows.score.reader import Reader
 
@@ -123,3 +125,19 @@ def test_a_tempo_is_only_said_after_a_rit():
     words = [Mark(n, "words", text) for n, text in enumerate(["a tempo", "rit.", *2 * ["a tempo"]])]
 
     assert in_turn(words) == words[1:3]
+
+
+@pytest.mark.parametrize(
+    ("stayed", "fresh", "written"),
+    [
+        ([0, 0, 181, 181], [180, 180, 180, 180], [181, 181, 181, 181]),
+        ([100, 0, 0, 60], [99, 99, 61, 61], [100, 100, 60, 60]),
+        ([100, 0, 0, 100], [99, 50, 51, 99], [100, 50, 50, 100]),
+    ],
+    ids=["the opening", "between two tempos", "a tempo of their own"],
+)
+def test_bars_that_were_read_again_get_no_mark_for_a_hair_of_tempo(stayed, fresh, written):
+    def marks(numbers):
+        return [Tempo(beat=QUARTER, bpm=bpm) if bpm else None for bpm in numbers]
+
+    assert settled_tempos(marks(stayed), marks(fresh)) == marks(written)
