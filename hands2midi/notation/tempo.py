@@ -20,6 +20,8 @@ _PER_RUBATO = 22.0
 _LEAST_CHANGE = 0.04
 # One odd bar, however odd, earns no mark.
 _MOST_APART = 0.24
+# But however free the playing, more bars than these at quite another pace pay for a mark.
+_ENOUGH_BARS = 4
 # Slowing by less than this, or than so many times the player's rubato, is a matter of taste.
 _SLOWING = 0.14
 _BEYOND_RUBATO = 3.5
@@ -67,8 +69,9 @@ def _mark(bars: list[BarReading], held: Bools, beat: int, bpm: float | None, fou
         pace = np.interp(np.arange(len(bars)), np.flatnonzero(~held), pace[~held])
     rubato = float(np.median(np.abs(np.diff(pace)))) if len(bars) > 1 else 0.0
     levels = np.unique(pace.round(2))
-    apart = np.minimum(np.abs(pace[:, None] - levels), _MOST_APART)
-    chosen = steadiest(apart, _NEW_TEMPO + _PER_RUBATO * rubato)
+    price = _NEW_TEMPO + _PER_RUBATO * rubato
+    apart = np.minimum(np.abs(pace[:, None] - levels), max(_MOST_APART, price / _ENOUGH_BARS))
+    chosen = steadiest(apart, price)
     marked, slowing, marks = np.inf, np.zeros(len(bars)), []
     for start, stop in runs(chosen):
         usual = float(np.median(pace[start:stop]))
