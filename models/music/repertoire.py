@@ -97,6 +97,8 @@ class Repertoire:
     def _rearranged(self, piece: Piece, kind: str) -> Piece:
         rng = self._rng
         piece = rearranging.transposed(piece, int(rng.integers(-6, 7)))
+        if kind == "pop":
+            piece = rearranging.at_a_song_tempo(piece, rng)
         rare = 2 if kind == "easy" else 1
         changes = (
             (rearranging.in_odd_meter, 0.015),
@@ -119,8 +121,7 @@ def _worth(piece: Piece) -> float:
     meter = piece["meter"][len(piece) // 2]
     if meter == UNKNOWN:
         return len(piece) ** 0.6 / 5
-    moments = len(np.unique(piece["start"])) / len(np.unique(piece["start"] - piece["place"]))
-    full = np.clip(moments / _USUAL_MOMENTS, 1, 2)
+    full = np.clip(rearranging.moments_to_a_bar(piece) / _USUAL_MOMENTS, 1, 2)
     return float(len(piece) ** 0.6 * full * {6: 1.6, 9: 2, 12: 2}.get(METERS[meter].count, 1))
 
 

@@ -13,12 +13,25 @@ from player.touch import on_top
 
 _TRIPLE = METERS.index(Meter(3, 4))
 _COMMON = METERS.index(Meter(4, 4))
+# A song with no more moments to a bar than these is played at about 110 beats a minute.
+_BRISK_MOMENTS = 6
 
 
 def transposed(piece: Piece, semitones: int) -> Piece:
     piece = piece.copy()
     piece["pitch"] += semitones
     piece["key"] = np.where(piece["key"] == UNKNOWN, UNKNOWN, (piece["key"] + 7 * semitones) % 12)
+    return piece
+
+
+def moments_to_a_bar(piece: Piece) -> float:
+    return len(np.unique(piece["start"])) / len(np.unique(piece["start"] - piece["place"]))
+
+
+def at_a_song_tempo(piece: Piece, rng: Generator) -> Piece:
+    """The songs' files all say 100 or 120, but a ballad with full bars is sung more slowly."""
+    piece = piece.copy()
+    piece["quarter_s"] *= max(moments_to_a_bar(piece) / _BRISK_MOMENTS, 1) ** rng.uniform(0, 0.7)
     return piece
 
 

@@ -134,3 +134,15 @@ def test_the_pedal_does_not_tell_in_which_values_the_music_is_printed(piece, dab
 
     assert counts[0] > 300
     assert counts[1] == pytest.approx(counts[0], rel=0.05)
+
+
+@pytest.mark.parametrize(("to_a_beat", "slowest_bpm"), [(1, 120), (4, 60)])
+def test_only_a_song_with_full_bars_is_slowed_to_a_ballad(to_a_beat, slowest_bpm):
+    song = blank(32)
+    song["start"], song["quarter_s"] = np.arange(32) * QUARTER // to_a_beat, 0.5
+    song["place"] = song["start"] % (4 * QUARTER)
+    rng = np.random.default_rng(0)
+
+    bpms = [60 / rearranging.at_a_song_tempo(song, rng)["quarter_s"][0] for _ in range(200)]
+
+    assert (min(bpms), max(bpms)) == pytest.approx((slowest_bpm, 120), rel=0.03)
