@@ -8,11 +8,11 @@ from hands2midi.rhythm.lattice import Path
 # What each sign adds to the log-odds that a note is out of place. benchmarks/fit_prices.py fits
 # them to real playing, of which the model is surer than it should be.
 WEIGHTS = {
-    "always": 1.01,
-    "disbelief": 0.43,
-    "disbelief around": 0.75,
-    "out of time": 1.14,
-    "slip": 0.74,
+    "always": 1.03,
+    "disbelief": 0.45,
+    "disbelief around": 0.76,
+    "out of time": 1.12,
+    "slip": 1.08,
 }
 # A count that has lost the downbeat is unsure for pages, so this many strokes around have a say.
 _AROUND = 401

@@ -10,12 +10,12 @@ class Prices:
     # The weights of its other answers. Neighbours repeat one opinion, so each counts for less.
     place: float = 0.6
     beat: float = 0.12
-    vote: float = 0.02
-    fit: float = 0.5
+    vote: float = 0.04
+    fit: float = 0.12
     # For each stroke and each doubling of the bar, which corrects the corpus's taste.
-    long_bars: float = -0.06
+    long_bars: float = -0.12
     # For each stroke: in a compound meter, and in one of five or seven.
-    compound: float = 0.0
+    compound: float = 0.03
     odd_meter: float = 0.05
     # For a step that does not suit the tempo: taking too long over it, and hurrying it.
     waiting: float = 0.1

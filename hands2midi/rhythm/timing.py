@@ -9,8 +9,8 @@ from hands2midi.arrays import Floats, Ints
 from hands2midi.rhythm.meter import Meter
 from hands2midi.rhythm.opinions import Opinions
 
-# A bar below this confidence deserves a second look.
-DOUBTFUL_BELOW = 0.8
+# A bar below this confidence deserves a second look. That is about a quarter of real playing.
+DOUBTFUL_BELOW = 0.83
 
 
 @dataclass(frozen=True, slots=True)

@@ -44,7 +44,9 @@ class Repertoire:
         }
         self._shares = {kind: share for kind, share in shares.items() if self._pieces.get(kind, 1)}
         worth = {
-            kind: np.array(list(map(_worth, own))) for kind, own in self._pieces.items() if own
+            kind: np.array([_worth(piece, kind) for piece in own])
+            for kind, own in self._pieces.items()
+            if own
         }
         self._chances = {kind: each / each.sum() for kind, each in worth.items()}
 
@@ -115,13 +117,14 @@ class Repertoire:
         return piece
 
 
-def _worth(piece: Piece) -> float:
-    """A long piece has more to teach, but it repeats itself. Rare meters and full bars
-    count more."""
+def _worth(piece: Piece, kind: str) -> float:
+    """A long piece has more to teach, but it repeats itself. Rare meters count more. So do full
+    bars, but not in songs, where they would teach the model to join the sparse ones."""
     meter = piece["meter"][len(piece) // 2]
     if meter == UNKNOWN:
         return len(piece) ** 0.6 / 5
-    full = np.clip(rearranging.moments_to_a_bar(piece) / _USUAL_MOMENTS, 1, 2)
+    moments = rearranging.moments_to_a_bar(piece)
+    full = np.clip(moments / _USUAL_MOMENTS, 1, 1 if kind == "pop" else 2)
     return float(len(piece) ** 0.6 * full * {6: 1.6, 9: 2, 12: 2}.get(METERS[meter].count, 1))
 
 
