@@ -9,7 +9,7 @@ class Prices:
 
     # The weights of its other answers. Neighbours repeat one opinion, so each counts for less.
     place: float = 0.6
-    beat: float = 0.12
+    beat: float = 0.24
     vote: float = 0.04
     fit: float = 0.12
     # For each stroke and each doubling of the bar, which corrects the corpus's taste.
@@ -21,7 +21,7 @@ class Prices:
     waiting: float = 0.1
     hurrying: float = 0.6
     # For ending a bar early, beside the model's own chance of a jump.
-    short_bar: float = 10.0
+    short_bar: float = 20.0
     # For going on in another meter with the same beat, and for going on with another beat.
     new_meter: float = 6.0
     new_tempo: float = 80.0
