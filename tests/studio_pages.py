@@ -70,8 +70,12 @@ def head(page, row, pitch):
 
 def click_on(page, element, **how):
     """In its very middle, whether or not there is ink."""
-    element.scroll_into_view_if_needed()
-    box = element.bounding_box()
+    box = None
+    # Its line may be drawn again at any moment, and the old element then has no box.
+    while box is None:
+        expect(element).to_be_visible()
+        element.scroll_into_view_if_needed()
+        box = element.bounding_box()
     page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, **how)
 
 
