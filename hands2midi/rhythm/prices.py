@@ -23,7 +23,7 @@ class Prices:
     # For ending a bar early, beside the model's own chance of a jump.
     short_bar: float = 20.0
     # For going on in another meter with the same beat, and for going on with another beat.
-    new_meter: float = 6.0
+    new_meter: float = 3.0
     new_tempo: float = 80.0
 
 
