@@ -34,6 +34,8 @@ _RUBATO = 0.3
 _SLIP = 4.0
 # Two lanes have the same beat if its lengths differ by less than this, as a logarithm.
 _SAME_BEAT = 0.2
+# A meter that is really played fits at least so many strokes in a row.
+_PASSAGE = 16
 _NEVER = 1e4
 _STEP_OF = index_in(STEPS, np.arange(STEPS[-1] + 2), OTHER_STEP)
 
@@ -160,8 +162,15 @@ def _changes(lanes: list[Lane], prices: Prices) -> Floats:
     beats = np.array([lane.signature.beats for lane in lanes])
     # To join or halve the bars is no change of meter, but another opinion of the same one.
     regrouped = (beats[:, None] % beats == 0) | (beats % beats[:, None] == 0)
-    price = np.where(same_beat & ~regrouped, prices.new_meter, prices.new_tempo)
+    new_meter = prices.new_meter + prices.misfit * np.array([_misfit(lane) for lane in lanes])
+    price = np.where(same_beat & ~regrouped, new_meter, prices.new_tempo)
     return np.asarray(price * (1 - np.eye(len(lanes))))
+
+
+def _misfit(lane: Lane) -> float:
+    """How badly a lane fits the passage that it fits best, in nats."""
+    window = np.ones(min(_PASSAGE, len(lane.fit)))
+    return -float(np.log(np.convolve(lane.fit, window / len(window), "valid").max() + _LEAST_VOTE))
 
 
 def _searched(choices: list[_Choices], changes: Floats) -> tuple[Ints, Ints, float]:

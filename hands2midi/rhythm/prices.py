@@ -21,9 +21,12 @@ class Prices:
     waiting: float = 0.1
     hurrying: float = 0.6
     # For ending a bar early, beside the model's own chance of a jump.
-    short_bar: float = 20.0
-    # For going on in another meter with the same beat, and for going on with another beat.
-    new_meter: float = 3.0
+    short_bar: float = 40.0
+    # For going on in another meter with the same beat, and for each nat by which that meter misfits
+    # even its best passage. Else two bars of it would be the cheapest way to move the downbeat.
+    new_meter: float = 2.0
+    misfit: float = 25.0
+    # For going on with another beat.
     new_tempo: float = 80.0
 
 
