@@ -79,8 +79,16 @@ def test_a_dropped_folder_gives_its_files(studio, tab, tmp_path):
     data = {"items": [], "files": [str(folder)], "dragOperationsMask": 1}
 
     browser = page.context.new_cdp_session(page)
-    for step in ("dragEnter", "dragOver", "drop"):
-        browser.send("Input.dispatchDragEvent", {"type": step, "x": 600, "y": 400, "data": data})
+    drag = {"x": 600, "y": 400, "data": data}
+    page.evaluate("addEventListener('dragover', () => { window.hovered = true; })")
+    # Chromium discards a drop unless the page has answered the hovering, so hover as a mouse does.
+    for _ in range(100):
+        for step in ("dragEnter", "dragOver"):
+            browser.send("Input.dispatchDragEvent", drag | {"type": step})
+        page.wait_for_timeout(100)
+        if page.evaluate("window.hovered"):
+            break
+    browser.send("Input.dispatchDragEvent", drag | {"type": "drop"})
 
     expect(page.locator("#tray-files span")).to_have_text(["in a folder.mid"])
     expect(page.locator("#errors")).to_be_empty()
