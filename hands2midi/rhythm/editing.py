@@ -61,7 +61,8 @@ def with_pickup(piece: Piece, pickup: int) -> Piece:
     downbeats = np.flatnonzero(timing.onset == line)[-1:].tolist()
     request = _mending(piece, max(downbeats, default=0), timing.bar_lines[0], set(downbeats))
     fixed = request.demands.fixed | {first: -pickup % piece.usual_meter(0).length}
-    return _reread(piece, replace(request, demands=replace(request.demands, fixed=fixed)))
+    demands = replace(request.demands, fixed=fixed, expected=expected_places(piece, first, line))
+    return _reread(piece, replace(request, demands=demands))
 
 
 def _never_made(piece: Piece, number: int) -> Piece:
@@ -136,7 +137,7 @@ def _bar(piece: Piece, row: int, _: TimeEdit) -> Piece:
     if timing.source == "file" or only_barred_otherwise(piece, row, line):
         return with_line(piece, row, line)
     request = _mending(piece, row, _line_before(piece, row), {row})
-    demands = replace(request.demands, expected=expected_places(piece, row))
+    demands = replace(request.demands, expected=expected_places(piece, row, line))
     return _reread(piece, replace(request, demands=demands))
 
 

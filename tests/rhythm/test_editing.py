@@ -11,6 +11,7 @@ from tunes import JIG, MARCH, WALTZ
 
 from hands2midi.rhythm.bar_lines import expected_places, only_barred_otherwise
 from hands2midi.rhythm.counting import Reading
+from hands2midi.rhythm.editing import with_pickup
 from hands2midi.rhythm.hints import Hints, TimeEdit
 from hands2midi.rhythm.meter import QUARTER, Meter
 from hands2midi.rhythm.rebarring import rebarred
@@ -193,21 +194,73 @@ def test_a_bar_line_mends_a_count_that_slipped_and_came_back():
     assert places(mended) == places(reading)
 
 
-def test_a_second_bar_line_soon_after_the_first_carries_bars_along():
-    notes = perform(written("C5:1/2 E5 G5 E5 " * 48, ""), bpm=100)
-    reading = trusted(reading_of(notes, meter=Meter(4, 4), bpm=100), lambda _: 0.99)
-    first, second = 17, 49
-    once = trusted(reading.after(edit_at(reading, "bar", first)), lambda _: 0.99)
-    piece = once.pieces[0]
+def strict_march():
+    return reading_of(perform(MARCH, bpm=100, rubato=0), meter=Meter(4, 4), bpm=100)
 
-    place, price = expected_places(piece, second)
-    alone = expected_places(replace(piece, edits=()), second)[0]
 
-    old = once.timing.place_of(once.timing.onset)
-    assert (alone == old).all()
-    assert (place == (old - old[second]) % once.timing.meter.length)[second + 1 :][:24].all()
-    assert (place == old)[-8:].all()
-    assert price[: second + 1].max() == 0 < price[second + 1] < price[-1]
+def with_a_false_opening(reading, confidence):
+    """Its first four bars are written three beats late, and a rest that was not played follows."""
+    true = reading.timing
+    onset = true.onset + QUARTER * np.where(true.onset < true.bar_lines[4], 3, 4)
+    bars = [*true.bars, replace(true.bars[-1], start=true.bar_lines[-1])]
+    return trusted(reading, lambda _: confidence, replace(true, onset=onset, bars=bars))
+
+
+@pytest.mark.parametrize("confidence", [0.6, 0.99])
+@pytest.mark.parametrize("by_pickup", [False, True])
+def test_a_false_opening_is_mended_and_the_right_bars_after_it_stay(confidence, by_pickup):
+    reading = strict_march()
+    wrong = with_a_false_opening(reading, confidence)
+
+    if by_pickup:
+        mended = with_pickup(wrong.pieces[0], 0).timing
+    else:
+        mended = wrong.after(edit_at(wrong, "bar", 0)).timing
+
+    true = reading.timing
+    assert mended.place_of(mended.onset).tolist() == true.place_of(true.onset).tolist()
+
+
+@pytest.mark.parametrize("beats", [1, 2, 3])
+def test_a_line_carries_a_doubtful_count_along_for_as_long_as_it_is_steady(beats):
+    piece = with_a_false_opening(strict_march(), 0.6).pieces[0]
+    timing, old = piece.timing, piece.timing.place_of(piece.timing.onset)
+    line = timing.bar_lines[1] + beats * QUARTER
+
+    place, _ = expected_places(piece, 0, line)
+
+    steady = slice(row_at(MARCH, 4), row_at(MARCH, 12))
+    assert (place == (old - beats * QUARTER) % (4 * QUARTER))[steady].all()
+    assert (place == old)[row_at(MARCH, 16) :].all()
+
+
+@pytest.mark.parametrize("pickup", [QUARTER, 2 * QUARTER, 3 * QUARTER])
+def test_a_pickup_that_the_model_disbelieves_does_not_falsify_a_steady_rhythm(pickup):
+    tune = written("C5:3 E5:1 G5:3 F5:1/2 E5 D5:3 B4:1 C5:4 " * 4, "C3:4 E3 G3 C3 " * 4)
+    reading = reading_of(perform(tune, bpm=100, rubato=0), meter=Meter(4, 4), bpm=100)
+    piece = trusted(reading, lambda _: 0.6).pieces[0]
+
+    timing = with_pickup(piece, pickup).timing
+
+    assert np.diff(timing.onset).tolist() == np.diff(piece.timing.onset).tolist()
+    assert timing.place_of(timing.onset)[0] == 4 * QUARTER - pickup
+
+
+def test_a_second_line_that_moves_a_sure_count_just_as_far_carries_to_the_end():
+    reading = trusted(strict_march(), lambda _: 0.99)
+    piece, notes = reading.pieces[0], reading.notes
+    # The player waits in two places, where a count could have found its way back.
+    late = sum(1.0 * (notes.onset > 0.7 + 0.6 * quarters) for quarters in (15.8, 39.8))
+    waited = notes.with_columns(onset=notes.onset + late, offset=notes.offset + late)
+    reading = replace(reading, pieces={0: replace(piece, notes=waited)})
+    first, second = row_at(MARCH, 6), row_at(MARCH, 26)
+
+    once = reading.after(edit_at(reading, "bar", first))
+    twice = once.after(edit_at(reading, "bar", second))
+
+    old, short, whole = (np.array([p[1] for p in places(each)]) for each in (reading, once, twice))
+    assert (short == old)[second:].all()
+    assert (whole == (old + 2 * QUARTER) % (4 * QUARTER))[second:].all()
 
 
 @pytest.mark.parametrize("value", [None, QUARTER])
