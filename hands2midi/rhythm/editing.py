@@ -16,7 +16,7 @@ from hands2midi.rhythm.demands import Demands
 from hands2midi.rhythm.hints import MOST_SCALED, NEAR_S, TimeEdit
 from hands2midi.rhythm.meter import QUARTER, Meter
 from hands2midi.rhythm.piece import Piece
-from hands2midi.rhythm.rebarring import rebarred, scaled, with_tuplet
+from hands2midi.rhythm.rebarring import opens_with_upbeat, rebarred, scaled, with_tuplet
 from hands2midi.rhythm.rereading import Request, reread, with_downbeats
 from hands2midi.rhythm.taps import runs_of, tapped_beat_s, tapped_strokes
 from hands2midi.rhythm.timing import Timing
@@ -166,8 +166,8 @@ def _in_bars_of(piece: Piece, row: int, meter: Meter, *, opens: bool) -> Timing:
     timing, stop = piece.timing, piece.next_line(row, ("meter",))
     tick, end = int(timing.onset[row]), None if stop is None else int(timing.onset[stop])
     if opens:
-        # Count back from the first full bar.
-        line = int(timing.bar_lines[timing.bar_lines.searchsorted(tick)])
+        # Count back from the first bar that is no upbeat.
+        line = int(timing.bar_lines[int(opens_with_upbeat(timing))])
         tick = line + (tick - line) // meter.length * meter.length
     lines = [int(timing.onset[n]) for n in piece.given_lines() if row < n < (stop or np.inf)]
     for line in (tick, *lines):

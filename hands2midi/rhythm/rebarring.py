@@ -60,11 +60,17 @@ def rebarred(timing: Timing, tick: int, meter: Meter, stop: int | None) -> Timin
     return replace(timing, bars=[*before, *_filling(timing, tick, stop, meter), *after]).trimmed()
 
 
+def opens_with_upbeat(timing: Timing) -> bool:
+    """Whether the first bar is at most half full. A fuller one is a bar that starts with a rest."""
+    first = timing.bars[0]
+    return bool(2 * (timing.onset.min() - first.start) >= first.meter.length)
+
+
 def scaled(timing: Timing, bar: int, factor: Fraction, *, keep_meter: bool) -> Timing:
     """Make all values twice or half as long, from a bar to the end."""
     assert timing.opinions is not None
     later = timing.bars[bar:]
-    if not bar and 2 * (timing.onset.min() - later[0].start) >= later[0].meter.length:
+    if not bar and opens_with_upbeat(timing):
         # Bars are paired from the first that is full.
         later = [replace(later[0], start=later[0].start - later[0].meter.length), *later]
     rows = timing.onset >= later[0].start

@@ -108,6 +108,18 @@ def test_twice_doubles_every_value(name, meter):
     assert str(new.meter) == meter
 
 
+@pytest.mark.parametrize(("rest", "place"), [(0, 0), (0.5, 0.5), (1, 3), (1.5, 3.5)])
+def test_joined_bars_start_with_a_short_rest_but_after_an_upbeat(rest, place):
+    reading = first_reading("march")
+    timing, two_four = reading.timing, Meter(2, 4)
+    halved = rebarred(timing, timing.bar_lines[0] - int(rest * QUARTER), two_four, None)
+    reading = trusted(reading, lambda _: 0.99, halved)
+
+    joined = reading.after(edit_at(reading, "meter", 0, Meter(4, 4))).timing
+
+    assert joined.place_of(joined.onset)[0] == place * QUARTER
+
+
 def test_a_second_bar_line_overrules_a_wrong_first_one():
     reading = first_reading("march")
     wrong, right = (edit_at(reading, "bar", row_at(MARCH, at)) for at in (18, 20))
