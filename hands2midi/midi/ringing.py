@@ -1,4 +1,4 @@
-"""Notes as a transcriber writes them: not until the key comes up, but until the dampers fall."""
+"""How long notes ring under the pedal, and the pedal of notes that are written down so."""
 
 from itertools import pairwise
 
@@ -11,6 +11,24 @@ from hands2midi.notes import Notes
 _DAMPED_AT_ONCE = 3
 # Ends this close are together.
 _AT_ONCE_S = 0.03
+
+
+def pedalled_s(offset_s: Floats, pedal_s: Floats) -> Floats:
+    """When the damper falls on a key that comes up at each of these times."""
+    if not len(pedal_s):
+        return offset_s.copy()
+    press = pedal_s[:, 0].searchsorted(offset_s) - 1
+    return np.where(press >= 0, np.maximum(pedal_s[press, 1], offset_s), offset_s)
+
+
+def sounding_until_s(notes: Notes, pedal_s: Floats) -> Floats:
+    """When each note stops: with its key or the pedal, or when its key is struck again."""
+    ends_s = pedalled_s(notes.offset, pedal_s)
+    order = np.lexsort((notes.onset, notes.pitch))
+    again = notes.pitch[order[1:]] == notes.pitch[order[:-1]]
+    rows, later = order[:-1][again], order[1:][again]
+    ends_s[rows] = np.minimum(ends_s[rows], np.maximum(notes.onset[later], notes.offset[rows]))
+    return ends_s
 
 
 def heard_pedal_s(notes: Notes) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from hands2midi.arrays import Floats, Ints
-from hands2midi.midi.ringing import heard_pedal_s
+from hands2midi.midi.ringing import heard_pedal_s, pedalled_s
 from hands2midi.notation import articulation, pedal
 from hands2midi.notation.bars import empty_bars
 from hands2midi.notation.chords import Chord
@@ -95,7 +95,7 @@ def _sections(bars: list[Bar]) -> list[list[Bar]]:
 
 def _articulate(parts: list[Voices], source: Draft, pedal_s: Floats, fermatas: list[int]) -> None:
     notes, timing = source.notes, source.timing
-    damped_s = pedal.damped_s(notes, pedal_s)
+    damped_s = pedalled_s(notes.offset, pedal_s)
     for voice in (voice for part in parts for voice in part):
         for chord in voice:
             chord.rolled |= len(source.rolled & set(chord.rows)) > 1

@@ -21,14 +21,6 @@ _PEDAL_LATE_S = 0.25
 _RECENT = 12
 
 
-def damped_s(notes: Notes, pedal_s: Floats) -> Floats:
-    """When each note stops sounding."""
-    if not len(pedal_s):
-        return notes.offset
-    press = np.searchsorted(pedal_s[:, 0], notes.offset) - 1
-    return np.where(press >= 0, np.maximum(pedal_s[press, 1], notes.offset), notes.offset)
-
-
 def _spans(notes: Notes, timing: Timing, pedal_s: Floats, end: int) -> list[tuple[int, int]]:
     """Each press from the note that it catches to the one that clears it."""
     ticks: Ints = np.append(np.maximum.accumulate(timing.onset), end)

@@ -47,20 +47,6 @@ class Playing:
         return rows[level > _DARK], level[level > _DARK]
 
 
-def damped(notes: Notes, pedal_s: Floats) -> Floats:
-    """When each note stops: with its key or the pedal, or when its key is struck again."""
-    ends_s = notes.offset.copy()
-    if len(pedal_s):
-        press = (pedal_s[:, 0].searchsorted(ends_s, side="right") - 1).clip(0)
-        held = (pedal_s[press, 0] <= ends_s) & (ends_s < pedal_s[press, 1])
-        ends_s[held] = pedal_s[press[held], 1]
-    order = np.lexsort((notes.onset, notes.pitch))
-    again = notes.pitch[order[1:]] == notes.pitch[order[:-1]]
-    rows, later = order[:-1][again], order[1:][again]
-    ends_s[rows] = np.minimum(ends_s[rows], np.maximum(notes.onset[later], notes.offset[rows]))
-    return ends_s
-
-
 def check_labels(labels: str) -> None:
     if labels not in ("none", "fingers", "names"):
         raise InputError(f"Labels cannot be {labels!r}. Choose none, fingers or names.")

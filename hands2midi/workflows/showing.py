@@ -8,10 +8,10 @@ import numpy as np
 
 from hands2midi.arrays import Floats, Ints
 from hands2midi.midi.parts import sustain_s
-from hands2midi.midi.ringing import heard_pedal_s
+from hands2midi.midi.ringing import heard_pedal_s, sounding_until_s
 from hands2midi.notation.options import Notation
 from hands2midi.notes import LEFT, RIGHT, Notes
-from hands2midi.rendering.playing import Labels, Playing, damped, label_texts, spellings
+from hands2midi.rendering.playing import Labels, Playing, label_texts, spellings
 from hands2midi.rendering.score_strip import ScoreStrip
 from hands2midi.sources import Source
 from hands2midi.vision.painting import Colour
@@ -76,7 +76,7 @@ def _pedalled(source: Source) -> tuple[Notes, Floats]:
     """The notes for as long as their keys are down, and when each is damped."""
     notes = source.notes
     pedal_s = sustain_s(source.performance) if source.performance else np.zeros((0, 2))
-    damped_s = damped(notes, pedal_s)
+    damped_s = sounding_until_s(notes, pedal_s)
     if not len(heard_s := heard_pedal_s(notes)):
         return notes, damped_s
     # A transcriber's notes last until the dampers fall. The hand left them for its next ones.

@@ -7,6 +7,7 @@ from corpus.piece import Piece
 from numpy.random import Generator
 
 from hands2midi.arrays import Floats
+from hands2midi.midi.ringing import pedalled_s
 from hands2midi.notes import LEFT, NO_HAND, RIGHT, Notes
 from hands2midi.rhythm.meter import QUARTER
 from hands2midi.rhythm.vocabulary import BAR_TICKS, BEAT_TICKS, BEATS_IN, Role
@@ -104,11 +105,7 @@ def _asynchrony_s(
 
 def _releases_s(played: np.ndarray, pedal_s: Floats) -> Floats:
     """Let notes ring through these pedals, but never into the next strike of their key."""
-    offset_s = played["offset"].copy()
-    if len(pedal_s):
-        span = (pedal_s[:, 0].searchsorted(offset_s) - 1).clip(0)
-        ringing = offset_s > pedal_s[span, 0]
-        offset_s = np.where(ringing, np.maximum(offset_s, pedal_s[span, 1]), offset_s)
+    offset_s = pedalled_s(played["offset"], pedal_s)
     by_key = np.lexsort((played["onset"], played["pitch"]))
     again = np.diff(played["pitch"][by_key]) == 0
     earlier, later = by_key[:-1][again], by_key[1:][again]

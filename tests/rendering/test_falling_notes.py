@@ -2,14 +2,15 @@ import numpy as np
 import pytest
 
 from hands2midi import Notes
+from hands2midi.midi.ringing import sounding_until_s
 from hands2midi.rendering.falling_notes import FallingNotes
-from hands2midi.rendering.playing import COLOURS, Playing, damped
+from hands2midi.rendering.playing import COLOURS, Playing
 
 NO_PEDAL = np.zeros((0, 2))
 
 
 def playing_of(notes, label="", pedal_s=NO_PEDAL):
-    return Playing(notes, damped(notes, pedal_s), np.full(len(notes), label), COLOURS)
+    return Playing(notes, sounding_until_s(notes, pedal_s), np.full(len(notes), label), COLOURS)
 
 
 def drawn(playing, time_s):
@@ -57,7 +58,7 @@ def test_a_pedalled_note_fades_until_the_pedal_lifts():
 def test_a_key_that_is_struck_again_stops_ringing():
     notes = Notes.of([0, 1], [0.2, 1.2], [60, 60])
 
-    assert damped(notes, np.array([[0.0, 5.0]])).tolist() == [1, 5]
+    assert sounding_until_s(notes, np.array([[0.0, 5.0]])).tolist() == [1, 5]
 
 
 @pytest.mark.parametrize(

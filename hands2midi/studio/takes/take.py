@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from hands2midi.midi.parts import sustain_s
+from hands2midi.midi.ringing import sounding_until_s
 from hands2midi.progress import Progress, silent
-from hands2midi.rendering.playing import damped
 from hands2midi.studio.document import Command, Document
 from hands2midi.studio.takes.correcting import Corrector
 from hands2midi.studio.takes.decisions import Decisions, history_of, remembering
@@ -62,7 +62,7 @@ class Take(Document):
         self._played, self._file = played, played.performance
         self.readings = Readings(played, self._workers)
         self._pedal_s = sustain_s(self._file)
-        self._rings_s = damped(played.notes, self._pedal_s) - played.notes.offset
+        self._rings_s = sounding_until_s(played.notes, self._pedal_s) - played.notes.offset
         history = history_of(project, self._file.notes)
         decisions = Decisions.of(history)
         state, reader = self.readings.state_of(project, decisions.view)
