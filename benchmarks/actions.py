@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 from performances import Printed, kinds
@@ -28,6 +29,15 @@ def true_bar_s(source: Source, printed: Printed) -> float:
 def true_tempo(source: Source, printed: Printed) -> float:
     meter = printed.meters[0]
     return float(np.clip(60 / true_bar_s(source, printed) * meter.length / meter.beat, 15, 400))
+
+
+def true_pickup(printed: Printed) -> str | None:
+    """None if the first note is not a printed one, or if no option can name its place."""
+    meter = printed.meters[0]
+    sixty_fourths = -printed.place[0] % 1 * 64 * meter.count / meter.unit
+    if printed.rows[0] or not np.isclose(sixty_fourths, round(sixty_fourths)):
+        return None
+    return str(Fraction(round(sixty_fourths), 64))
 
 
 def actions_needed(source: Source, printed: Printed) -> int:

@@ -8,11 +8,12 @@ import sys
 import tempfile
 import time
 from collections import defaultdict
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
-from actions import MOST_ACTIONS, actions_needed, first_bar_line, true_tempo
+from actions import MOST_ACTIONS, actions_needed, first_bar_line, true_pickup, true_tempo
 from performances import Printed, is_for_tuning, is_set_aside, learners, performance
 from speed import timed
 from truth import joined, row
@@ -90,17 +91,19 @@ def lines(cases: list[Case]) -> None:
 
 def given(cases: list[Case]) -> None:
     """What the true meter and tempo do, for the real pieces that keep one meter."""
-    pairs = []
+    found = []
     for _, source, printed, labels in cases:
         if labels and len(set(printed.meters)) == 1:
             true = Notation(meter=str(printed.meters[0]), bpm=true_tempo(source, printed))
-            timings = (Reader().edited(source, said, []).timing for said in (Notation(), true))
-            pairs.append([printed.judge_timing(timing).figures["places"] for timing in timings])
-    free, told = np.array(pairs).T
+            hints = (Notation(), true, replace(true, pickup=true_pickup(printed)))
+            timings = (Reader().edited(source, said, []).timing for said in hints)
+            found.append([printed.judge_timing(timing).figures["places"] for timing in timings])
+    free, told, with_pickup = np.array(found).T
     print(
         f"With the true meter and tempo, places go from {free.mean():.1%} to {told.mean():.1%}. "
         f"{(told < free - HARM).sum()} of {len(free)} pieces lose more than {100 * HARM:.0f} "
-        f"points, and the worst {100 * (free - told).max():.0f}."
+        f"points, and the worst {100 * (free - told).max():.0f}. With the pickup too, they go to "
+        f"{with_pickup.mean():.1%}, and {(with_pickup < free - HARM).sum()} lose so much."
     )
 
 

@@ -8,11 +8,11 @@ from hands2midi.rhythm.lattice import Path
 # What each sign adds to the log-odds that a note is out of place. benchmarks/fit_prices.py fits
 # them to real playing, of which the model is surer than it should be.
 WEIGHTS = {
-    "always": 1.1,
-    "disbelief": 0.45,
-    "disbelief around": 0.79,
-    "out of time": 1.13,
-    "slip": 1.05,
+    "always": 1.23,
+    "disbelief": 0.44,
+    "disbelief around": 0.84,
+    "out of time": 1.1,
+    "slip": 0.99,
 }
 # A count that has lost the downbeat is unsure for pages, so this many strokes around have a say.
 _AROUND = 401
