@@ -95,7 +95,7 @@ def _wrapped(text: str, ems: float) -> Iterator[str]:
 
 
 def _ems(character: str) -> float:
-    """A little more than the character's width in a serif face, whichever one a viewer has."""
+    """A little more than the character's width in Times, and in the faces that stand in for it."""
     if unicodedata.combining(character):
         return 0.0
     if unicodedata.east_asian_width(character) in "WF" or character in "MW@%—ЖШЩЮЫ":

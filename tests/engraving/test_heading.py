@@ -1,7 +1,9 @@
 """The title and the composer, as they stand on the page."""
 
 import io
+import os
 import re
+import subprocess
 
 import numpy as np
 import pypdf
@@ -25,22 +27,35 @@ def heading_of(svg):
     return etree.parse(svg).xpath("//*[@class='heading']/*")
 
 
+@pytest.fixture(scope="module")
+def times(program):
+    """The face that this computer shows for Times. Without one, resvg draws no text at all."""
+    asked = [program("fc-match"), "--format=%{family[0]}", "Times"]
+    family = subprocess.run(asked, capture_output=True, text=True, check=True).stdout
+    if not os.environ.get("CI") and not re.search("Times|Nimbus|Liberation|Termes|Tinos", family):
+        pytest.skip("needs a face like Times, such as Liberation Serif; install one to run this")
+    return family
+
+
 @pytest.mark.parametrize("large_print", [False, True])
-@pytest.mark.parametrize("title", [LONG, "W" * 90, LONG * 40])
-def test_a_long_title_is_drawn_within_the_margins_and_above_the_music(tmp_path, title, large_print):
+@pytest.mark.parametrize("title", [LONG, "W" * 90, LONG * 40], ids=["long", "wide", "endless"])
+def test_a_long_title_is_drawn_within_the_margins_and_above_the_music(
+    tmp_path, times, title, large_print
+):
     said = Notation(title=title, composer="Clara Schumann", large_print=large_print)
     hands2midi.score(NOTES, outputs=[tmp_path / "a.svg", tmp_path / "a.pdf"], notation=said)
 
     def ink(svg):
-        png = resvg_py.svg_to_bytes(svg_string=svg, width=420, dpi=96)
+        png = resvg_py.svg_to_bytes(svg_string=svg, width=420, dpi=96, serif_family=times)
         return np.array(Image.open(io.BytesIO(bytes(png))).convert("L")) < 200
 
     drawing = etree.parse(tmp_path / "a.svg")
     whole = ink(etree.tostring(drawing).decode())
-    group = heading_of(tmp_path / "a.svg")[0].getparent()
+    (group,) = drawing.xpath("//*[@class='heading']")
     last = group[-1]
     bottom = float(last.get("y")) / float(group.getparent().get("viewBox").split()[2]) * 420
     group.getparent().remove(group)
+    assert whole[: int(bottom)].any()
     assert not whole[: int(bottom), :20].any()
     assert not whole[: int(bottom), -20:].any()
     assert not ink(etree.tostring(drawing).decode())[: int(bottom) + 2].any()
