@@ -18,16 +18,22 @@ _AROUND = 65
 # A size of values with this chance is beyond doubt, and the least likely keeps this much support.
 _USUAL_SIZE = 0.3
 _ODD_SIZE = 0.1
+# The usual gap at a stroke is the mean of so many on each side.
+_GAPS_AROUND = 16
 
 
 @dataclass(frozen=True, slots=True)
 class Lane:
-    """Each array has a row per stroke. `tick_s` is the length of a printed tick, `share` that of
-    the votes, and `fit` the model's chance, once it has counted, that this is the true pulse."""
+    """Each array has a row per stroke.
+
+    `tick_s` is the length of a printed tick, and `gap_s` the usual time between strokes. `share` is
+    that of the votes, and `fit` the model's chance, once it has counted, that the pulse is true.
+    """
 
     signature: Signature
     swung: bool
     tick_s: Floats
+    gap_s: Floats
     share: Floats
     answers: Answers
     stroke_rows: Floats
@@ -40,7 +46,7 @@ class Lane:
 def lanes_of(passage: Passage, demands: Demands) -> list[Lane]:
     found = candidates(passage.votes, demands)
     counts = passage.count([each.pulse for each in found], demands.downbeats, demands.on_beats)
-    lanes = []
+    lanes, gap_s = [], _usual_gap_s(passage.strokes.time_s)
     for candidate, counted in zip(found, counts, strict=True):
         signature, pulse, share = candidate.signature, candidate.pulse, candidate.share
         sizes = np.average(counted.answers["size"], axis=0, weights=share)
@@ -52,8 +58,15 @@ def lanes_of(passage: Passage, demands: Demands) -> list[Lane]:
             signature = Signature.likeliest(signature.plain, sizes, quarter_s)
         tick_s = pulse.quarter_s / QUARTER / float(signature.size)
         swung = bool(pulse.swung.any())
-        lanes.append(Lane(signature, swung, tick_s, share, counted.answers, counted.stroke_rows))
+        answers, rows = counted.answers, counted.stroke_rows
+        lanes.append(Lane(signature, swung, tick_s, gap_s, share, answers, rows))
     return lanes
+
+
+def _usual_gap_s(time_s: Floats) -> Floats:
+    strokes, last = np.arange(len(time_s)), len(time_s) - 1
+    before, after = (strokes - _GAPS_AROUND).clip(0), (strokes + _GAPS_AROUND).clip(0, last)
+    return np.asarray((time_s[after] - time_s[before]) / (after - before).clip(1))
 
 
 def in_time(lanes: list[Lane]) -> Bools:

@@ -36,6 +36,10 @@ _SLIP = 4.0
 _SAME_BEAT = 0.2
 # A meter that is really played fits at least so many strokes in a row.
 _PASSAGE = 16
+# A bar with so few strokes in so few seconds gains nothing by being shorter. Else lone notes at a
+# walking pace would get a bar each.
+_SPARSE_BAR = 4
+_SPARSE_BAR_S = 2.0
 _NEVER = 1e4
 _STEP_OF = index_in(STEPS, np.arange(STEPS[-1] + 2), OTHER_STEP)
 
@@ -128,7 +132,9 @@ def support(lane: Lane, prices: Prices) -> Floats:
     printed = lane.signature.printed
     heard = prices.vote * np.log(lane.share + _LEAST_VOTE)
     heard += prices.fit * np.log(lane.fit + _LEAST_VOTE)
-    taste = prices.long_bars * np.log2(lane.tick_s * printed.length).clip(-1, 2.5)
+    short_enough_s = np.minimum(_SPARSE_BAR * lane.gap_s, _SPARSE_BAR_S)
+    bar_s = np.maximum(lane.tick_s * printed.length, short_enough_s)
+    taste = prices.long_bars * np.log2(bar_s).clip(-1, 2.5)
     taste -= prices.compound * lane.signature.compound + prices.odd_meter * (
         printed.count in (5, 7)
     )

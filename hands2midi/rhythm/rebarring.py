@@ -71,7 +71,7 @@ def scaled(timing: Timing, bar: int, factor: Fraction, *, keep_meter: bool) -> T
     assert timing.opinions is not None
     later = timing.bars[bar:]
     if not bar and opens_with_upbeat(timing):
-        # Bars are paired from the first that is full.
+        # Bars are paired from the first that is no upbeat.
         later = [replace(later[0], start=later[0].start - later[0].meter.length), *later]
     rows = timing.onset >= later[0].start
     bars, onset, release = timing.bars[:bar], timing.onset.copy(), timing.release.copy()

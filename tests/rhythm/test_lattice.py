@@ -1,5 +1,6 @@
 """The decoder alone, on answers that are made up so that no network has a say."""
 
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -33,7 +34,8 @@ def lane_of_quarters(meter, beats, share):
         "fit": np.log(np.column_stack([1 - share, share])),
     }
     signature = Signature.of(Meter.parse(meter))
-    return Lane(signature, False, QUARTER_S / QUARTER * each, share, answers, np.zeros(0))
+    gap_s = QUARTER_S * each
+    return Lane(signature, False, gap_s / QUARTER, gap_s, share, answers, np.zeros(0))
 
 
 def decoded(lanes, gaps_s=QUARTER_S, **demands):
@@ -59,6 +61,18 @@ def test_a_meter_that_is_heard_for_a_while_is_written():
     three = lane_of_quarters("3/4", (np.arange(88) - 32) % 3, np.where(in_three, 0.9, 0.05))
 
     assert decoded([four, three])[1] == [("4/4", 8), ("3/4", 8), ("4/4", 8)]
+
+
+@pytest.mark.parametrize("count", [2, 5, 40])
+def test_slow_notes_do_not_get_a_bar_each_against_the_votes(count):
+    quarters = lane_of_quarters("4/4", np.arange(count) % 4, 0.6)
+    wholes = lane_of_quarters("4/4", [0] * count, 0.3)
+    a_bar = answer("step", [STEPS.tolist().index(4 * QUARTER)] * count, 12)
+    wholes = replace(wholes, tick_s=wholes.tick_s / 4, answers=wholes.answers | {"step": a_bar})
+
+    path, _ = decoded([wholes, quarters])
+
+    assert path.step[1:].tolist() == [QUARTER] * (count - 1)
 
 
 @pytest.mark.parametrize("wait_s", [0.5, 1.0, 2.0, 5.0])
