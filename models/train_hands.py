@@ -19,7 +19,7 @@ from torch import nn
 
 from hands2midi.media.files import write_all
 
-_STEPS = 7000
+_STEPS = 32_000
 _BATCH = 24
 _RATE = 0.003
 _WARM_STEPS = 50

@@ -19,7 +19,7 @@ STATED = "stated"
 # At these log-odds the picture is clear: the music is told the answer instead of being asked.
 _CLEAR = 2.5
 # Beside a picture, the music's log odds count this much: its habits do not fit every player.
-_MUSIC_WEIGHT = 0.3
+_MUSIC_WEIGHT = 0.15
 # The most log odds that the music adds to a picture's.
 _MUSIC_LIMIT = 1.5
 # Even alone, the network is twice as sure of new pieces as it should be.

@@ -8,6 +8,7 @@ from corpus.piece import Piece
 from numpy.random import Generator
 
 from hands2midi.arrays import Floats, Ints
+from hands2midi.midi.ringing import sounding_until_s
 from hands2midi.music_model.note_features import describe_notes
 from hands2midi.music_model.note_pairs import pair_kinds
 from hands2midi.music_model.strokes import playing_order
@@ -28,7 +29,7 @@ _SHARES = {
 }
 _HINTED = 0.2
 _ALONE = 0.05
-_RINGING = 0.2
+_RINGING = 0.35
 # Making an excerpt costs half as much as learning from it, so a simulated one is used this often.
 _USES = 3
 _SHUFFLED = 4000
@@ -101,11 +102,12 @@ class HandExamples:
         pace = rng.lognormal(0, 0.25)
         onset = notes.onset * pace + rng.normal(0, rng.uniform(0, 0.01), EXCERPT)
         offset = onset + (notes.offset - notes.onset) * pace * rng.lognormal(0, 0.15)
-        if rng.random() < _RINGING:
-            offset = _damped_s(onset, offset, pitch, rng)
         velocity = 64 if rng.random() < 0.2 else notes.velocity
         hand = np.where(right, RIGHT, LEFT)
-        return Notes.of(onset, offset, pitch.clip(0, 127), velocity=velocity, hand=hand)
+        notes = Notes.of(onset, offset, pitch.clip(0, 127), velocity=velocity, hand=hand)
+        if rng.random() < _RINGING:
+            return notes.with_columns(offset=sounding_until_s(notes, _pedal_s(notes, rng)))
+        return notes
 
 
 def _staves_are_hands(written: Piece) -> bool:
@@ -116,13 +118,12 @@ def _staves_are_hands(written: Piece) -> bool:
     return bool(written["right"].min() >= 0 and (spans > _WIDEST_CHORD).sum() <= _ROLLED)
 
 
-def _damped_s(onset_s: Floats, offset_s: Floats, pitch: np.ndarray, rng: Generator) -> Floats:
-    """When notes end under a pedal that changes with some of the low ones."""
+def _pedal_s(notes: Notes, rng: Generator) -> Floats:
+    """Presses of a pedal that changes with some of the low notes, and is not always down."""
+    pitch = notes.pitch
     low = pitch <= np.minimum(np.roll(pitch, 1), np.roll(pitch, -1))
-    lifts_s = np.sort(onset_s[low & (rng.random(len(low)) < rng.uniform(0.15, 0.6))]) + 0.03
-    damped_s = np.append(lifts_s, offset_s.max())[lifts_s.searchsorted(offset_s)]
-    by_key = np.lexsort((onset_s, pitch))
-    again = np.diff(pitch[by_key]) == 0
-    earlier, later = by_key[:-1][again], by_key[1:][again]
-    damped_s[earlier] = np.minimum(damped_s[earlier], onset_s[later])
-    return np.asarray(damped_s)
+    changes_s = np.sort(notes.onset[low & (rng.random(len(low)) < rng.uniform(0.08, 0.6))])
+    lifts_s = np.append(changes_s + rng.uniform(0, 0.1), notes.offset.max())
+    presses_s = np.append(notes.onset.min(), lifts_s[:-1] + rng.uniform(0, 0.25))
+    pressed = (presses_s < lifts_s) & (rng.random(len(lifts_s)) < rng.uniform(0.5, 1.5))
+    return np.column_stack([presses_s, lifts_s])[pressed]
