@@ -19,7 +19,7 @@ VENV = ROOT / ".venv"
 WINDOWS = sys.platform == "win32"
 VENV_PYTHON = VENV / ("Scripts/python.exe" if WINDOWS else "bin/python")
 # Best first. 3.15 comes last because LiteRT has no wheel for it, and OpenCV is slower.
-VERSIONS = ("3.14", "3.13", "3.12", "3.11", "3.15")
+VERSIONS = ("3.14", "3.15")
 # There are no wheels for 32 bits, for Windows on Arm or for the builds without a global lock; and
 # PyAV has none for 3.15 on Apple's processors under macOS 13.
 DESCRIBE = """
@@ -56,7 +56,7 @@ def find_python() -> list[str]:
             return command
     if VERSIONS[-1] in found:
         return found[VERSIONS[-1]]
-    wanted = f"hands2midi needs Python {min(VERSIONS)} to {max(VERSIONS)}, in its 64-bit build"
+    wanted = f"hands2midi needs Python {' or '.join(VERSIONS)}, in its 64-bit build"
     if named:
         what = f"is Python {', '.join(found)}" if found else "does not run"
         sys.exit(f"{wanted}, and PYTHON={named} {what}.")
@@ -86,6 +86,11 @@ def set_up(*command: str | Path) -> None:
         sys.exit("Setting up failed, for the reason above. Run this again to try once more.")
 
 
+def venv_is_usable() -> bool:
+    """An earlier release may have made it with a Python that is too old for this one."""
+    return answer(VENV_PYTHON, "-c", "import pip\n" + DESCRIBE) in VERSIONS
+
+
 def install(stamp: str, extras: str) -> None:
     """Install the project, unless the file named `stamp` says that this was done."""
     sources = [(ROOT / name).read_bytes() for name in ("pyproject.toml", "requirements.lock")]
@@ -93,7 +98,7 @@ def install(stamp: str, extras: str) -> None:
     if VENV_PYTHON.exists() and (VENV / stamp).exists() and (VENV / stamp).read_text() == wanted:
         return
     print("Setting up .venv; this takes a minute or two, once.", file=sys.stderr, flush=True)
-    if answer(VENV_PYTHON, "-c", "import pip") is None:
+    if not venv_is_usable():
         chosen = find_python()
         if answer(*chosen, "-c", "import ensurepip") is None:
             need_packages("python3-venv")

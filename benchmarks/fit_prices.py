@@ -42,7 +42,7 @@ class Case:
     printed: Printed
 
     @classmethod
-    def of(cls, source: Source, printed: Printed) -> "Case":
+    def of(cls, source: Source, printed: Printed) -> Case:
         pedal_s = sustain_s(source.performance) if source.performance else np.zeros((0, 2))
         passage = Passage.of(source.notes, pedal_s)
         strokes = passage.strokes

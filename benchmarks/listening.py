@@ -27,7 +27,7 @@ def pianos(data: Path) -> None:
         began = time.perf_counter()
         heard = [hands2midi.transcribe(path, engine=engine).notes for path in paths]
         speed = sum(notes.offset.max() for notes in heard) / (time.perf_counter() - began)
-        share = np.mean(list(map(onset_f1, truths, heard)))
+        share = np.mean(list(map(onset_f1, truths, heard, strict=True)))
         print(f"{engine}: onset F1 {share:.1%} at {speed:.1f} times real time")
 
 

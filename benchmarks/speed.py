@@ -55,7 +55,7 @@ class Loop:
     offset_s: float
 
     @classmethod
-    def make(cls, data: Path, folder: Path, encode: str = ENCODE, longest_s: int = 600) -> "Loop":
+    def make(cls, data: Path, folder: Path, encode: str = ENCODE, longest_s: int = 600) -> Loop:
         clips = {v: hands2midi.read_notes(v.with_suffix(".mid")) for v in videos(data / "video")}
         source, notes = max(clips.items(), key=lambda clip: len(clip[1]))
         notes = notes.with_columns(hand=true_hands(notes, source.with_suffix(".csv")))

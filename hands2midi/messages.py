@@ -22,6 +22,6 @@ class Message(str):
     def __getnewargs__(self) -> tuple[str, str, str]:  # type: ignore[override]
         return self.cause, self.terminal, self.studio
 
-    def after(self, words: str) -> "Message":
+    def after(self, words: str) -> Message:
         """With these words before its cause."""
         return Message(f"{words} {self.cause}", self.terminal, self.studio)

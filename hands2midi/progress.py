@@ -1,10 +1,9 @@
 """How long steps tell a caller where they are. Library code never prints."""
 
 from collections.abc import Callable
-from typing import TypeAlias
 
 # Called with the name of a step and the share of it that is done, from 0 to 1.
-Progress: TypeAlias = Callable[[str, float], None]
+type Progress = Callable[[str, float], None]
 
 
 def silent(step: str, share: float) -> None:

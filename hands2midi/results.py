@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import SupportsIndex
 
 
-def counted(number: int, thing: str) -> str:
+def counted(number: SupportsIndex, thing: str) -> str:
     """Say how many there are: "1 note", "2,500 notes"."""
-    return f"{number:,} {thing}{'' if number == 1 else 's'}"
+    return f"{int(number):,} {thing}{'' if number == 1 else 's'}"
 
 
 def listed(things: Iterable[str], *, most: int = 8) -> str:

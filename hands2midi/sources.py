@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal, Self, TypeAlias
+from typing import Literal, Self
 
 import numpy as np
 
@@ -21,8 +21,8 @@ from hands2midi.notes import LEFT, NO_HAND, RIGHT, Notes
 from hands2midi.results import counted
 
 # A MIDI file, a notes CSV, a score or a table; within this package, also one that has been read.
-NotesSource: TypeAlias = "Notes | PathLike | Source"
-Side: TypeAlias = Literal["left", "right"]
+type NotesSource = Notes | PathLike | Source
+type Side = Literal["left", "right"]
 
 # In semitones, the reach of a large hand.
 _TENTH = 16
@@ -72,7 +72,7 @@ class Source:
     warnings: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
     printed: Played | None = None
-    whole: "Source | None" = None
+    whole: Source | None = None
 
     # The semitones by which `notes` lie above those of the file.
     transposition: int = 0
@@ -89,7 +89,7 @@ class Source:
     @classmethod
     def read(
         cls, source: NotesSource, *, track: TrackChoice = None, keyboard: bool = True
-    ) -> "Source":
+    ) -> Source:
         """Take the tracks named, or else the keyboard's part, or all if not for a `keyboard`.
 
         Hands are those that the source states, if any.
@@ -167,7 +167,7 @@ class Source:
         whole = self.with_hands()
         return replace(whole.only(kept), remarks=(*whole.remarks, remark), whole=whole)
 
-    def in_whole(self) -> tuple["Source", Ints]:
+    def in_whole(self) -> tuple[Source, Ints]:
         """The take that this is cut from, with this one's hands and fingers, and its rows there."""
         if self.whole is None:
             return self, np.arange(len(self.notes))

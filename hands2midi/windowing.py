@@ -35,12 +35,12 @@ def by_windows(
     def answers_from(first: int) -> Floats:
         rows = np.arange(first, min(first + group, count))
         starts = (rows[::kept] - margin).clip(0, count - length)
-        span = slice(max(0, starts[0] - reach), starts[-1] + length + reach)
+        span = slice(max(0, int(starts[0]) - reach), int(starts[-1]) + length + reach)
         found = answer(span, np.arange(length)[:, None] + starts - span.start)
         window = (rows - first) // kept
         return np.asarray(found[rows - starts[window], window])
 
     if count <= group:
         return answers_from(0)
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
+    with ThreadPoolExecutor(min(os.process_cpu_count() or 1, _MOST_THREADS)) as pool:
         return np.concatenate(list(pool.map(answers_from, range(0, count, group))))

@@ -28,7 +28,7 @@ class Shot:
     deep: float  # How far in among the black keys the player reaches.
 
     @classmethod
-    def random(cls, rng: np.random.Generator) -> "Shot":
+    def random(cls, rng: np.random.Generator) -> Shot:
         poor = rng.random() < 0.2
         return cls(
             rng.uniform(0.25, 0.45) if poor else rng.uniform(0.08, 0.25),

@@ -1,6 +1,7 @@
 """Which Python `run` sets up with, among stand-ins that only say their version."""
 
 import runpy
+import shutil
 import sys
 from pathlib import Path
 
@@ -28,9 +29,9 @@ def chosen(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("programs", "best"),
     [
-        ({"python3": "3.15", "python3.12": "3.12"}, "python3.12"),
-        ({"python3": "3.9", "python3.15": "3.15"}, "python3.15"),
-        ({"python3": "3.14 (no wheels)", "python3.11": "3.11"}, "python3.11"),
+        ({"python3": "3.15", "python3.14": "3.14"}, "python3.14"),
+        ({"python3": "3.13", "python3.15": "3.15"}, "python3.15"),
+        ({"python3": "3.14 (no wheels)", "python3.15": "3.15"}, "python3.15"),
         ({"python3": "3.16", "uv": ""}, "uv"),
     ],
 )
@@ -48,3 +49,14 @@ def test_a_named_python_is_never_silently_replaced(chosen, monkeypatch):
 
     with pytest.raises(SystemExit, match=r"PYTHON=old is Python 3\.9"):
         chosen({"python3": "3.14", "old": "3.9"})
+
+
+@pytest.mark.parametrize(("version", "kept"), [("3.11", False), ("3.14", True), ("3.15", True)])
+def test_an_environment_on_a_python_that_is_too_old_is_not_kept(tmp_path, version, kept):
+    python = tmp_path / ".venv/bin/python"
+    python.parent.mkdir(parents=True)
+    python.write_text(f"#!/bin/sh\necho {version}\n")
+    python.chmod(0o755)
+    launcher = shutil.copy(Path(__file__).parents[1] / "bootstrap.py", tmp_path)
+
+    assert runpy.run_path(launcher)["venv_is_usable"]() == kept

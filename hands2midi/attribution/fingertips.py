@@ -89,7 +89,7 @@ def _sightings(track: Track, other: Track, onset_s: Floats) -> list[tuple[Floats
 def _grid_error(key_x: Floats, look: _Look, end_y: Floats) -> Floats:
     """How far the fingertips land beside the keys at each note: corners and parallax add up."""
     sample = slice(None, None, len(key_x) // 400 + 1)
-    along = (key_x - key_x.min()) / max(np.ptp(key_x), 7)
+    along = (key_x - key_x.min()) / max(float(np.ptp(key_x)), 7)
     beside = (look.tips_x - key_x[:, None, None])[sample]
     stale = np.abs(look.after_s) > 0.12
     short = (0.6 * (look.tips_y - end_y).clip(0) + 9 * stale)[sample]
@@ -170,9 +170,9 @@ class Fingertips:
         lag_s = np.abs(keys.onset[others] - keys.onset[index])
         step = self._key_x[others] - self._key_x[index]
         apart, same = np.abs(step), keys.pitch[others] == keys.pitch[index]
-        overlap_s = np.minimum(keys.offset[others], keys.offset[index]) - np.maximum(
-            keys.onset[others], keys.onset[index]
-        )
+        both_down_s: Floats = np.maximum(keys.onset[others], keys.onset[index])
+        first_up_s: Floats = np.minimum(keys.offset[others], keys.offset[index])
+        overlap_s = first_up_s - both_down_s
         together = exists & ~same & ((overlap_s > 0.06) | (lag_s < 0.04))
         recent, near = exists * np.exp(-lag_s / 0.25), exists * np.exp(-lag_s / 1.2)
         weights = np.stack(

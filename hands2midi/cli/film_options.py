@@ -31,7 +31,7 @@ def labels_option(default: str) -> Callable[[Command], Command]:
     )
 
 
-def take_style(options: dict[str, Any], **more: Any) -> "hands2midi.FilmStyle":
+def take_style(options: dict[str, Any], **more: Any) -> hands2midi.FilmStyle:
     """Remove the options of `style_options`, and return them as one."""
     names = ("shape", "score", "labels", "colours", "speed")
     try:

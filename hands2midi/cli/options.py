@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TypeAlias
 
 import click
 
-Command: TypeAlias = Callable[..., None]
+type Command = Callable[..., None]
 # The library checks files, so that its messages are the same everywhere.
 PATH = click.Path(path_type=Path, readable=False)
 

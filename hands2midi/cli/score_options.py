@@ -9,7 +9,7 @@ import hands2midi
 from hands2midi.cli.options import PATH, group
 
 
-def take_notation(options: dict[str, Any]) -> "hands2midi.Notation":
+def take_notation(options: dict[str, Any]) -> hands2midi.Notation:
     """Remove the options that concern a score, and return them as one."""
     from hands2midi.workflows.project.file import Overruling, is_project
 

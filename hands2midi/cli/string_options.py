@@ -62,7 +62,7 @@ def instrument_options(default: str) -> Callable[[Command], Command]:
     )
 
 
-def take_instrument(options: dict[str, Any]) -> "hands2midi.Instrument | str":
+def take_instrument(options: dict[str, Any]) -> hands2midi.Instrument | str:
     """Remove the options that concern the instrument, and return them as one."""
     name = options.pop("instrument")
     changes = {

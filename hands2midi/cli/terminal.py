@@ -33,7 +33,7 @@ def progress_bar() -> Iterator[Progress]:
         yield show
 
 
-def report(result: "Result") -> None:
+def report(result: Result) -> None:
     """Print a job's warnings and its summary."""
     warn(result.warnings)
     click.echo(result.summary())

@@ -39,8 +39,8 @@ class Band:
     left: int
     top: Ints
     bottom: Ints
-    before: list["Band"] = field(default_factory=list)
-    after: list["Band"] = field(default_factory=list)
+    before: list[Band] = field(default_factory=list)
+    after: list[Band] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.top)

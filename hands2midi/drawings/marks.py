@@ -29,7 +29,7 @@ class Mark:
     colour: tuple[int, int, int] = (0, 0, 0)
     bottom: Floats | None = None
 
-    def shrunk(self, zoom: int) -> "Mark":
+    def shrunk(self, zoom: int) -> Mark:
         """The mark in the pixels of a picture that was enlarged."""
         y = (self.y + 0.5) / zoom - 0.5
         bottom = None if self.bottom is None else (self.bottom + 0.5) / zoom - 0.5

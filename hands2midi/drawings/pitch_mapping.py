@@ -80,8 +80,8 @@ class _Reader:
     def __init__(self, marks: list[Mark], scale: Scale) -> None:
         self._scale = scale
         self._ms_per_px = scale.length_ms / max(m.x[-1] + (m.bottom is not None) for m in marks)
-        top = min(mark.y.min() for mark in marks)
-        bottom = max((mark.y if mark.bottom is None else mark.bottom).max() for mark in marks)
+        top = float(min(mark.y.min() for mark in marks))
+        bottom = float(max((m.y if m.bottom is None else m.bottom).max() for m in marks))
         top, bottom = (0, scale.page_px - 1) if scale.page_px else (top, bottom)
         self._rows = [top, bottom] if bottom - top > 1e-6 else [top - 1, top + 1]
         self._pen = float(np.median([mark.width for mark in marks if mark.width] or [1]))

@@ -78,7 +78,7 @@ def _is_shape(band: Band, page_px: int) -> bool:
         for others, end in ((band.before, -1), (band.after, 0))
     )
     upright = band.extent > max(_UPRIGHT * len(band), _UPRIGHT_PX)
-    return band.heights.max() >= 2 * max(around) and (upright or _is_filled(band, page_px))
+    return bool(band.heights.max() >= 2 * max(around)) and (upright or _is_filled(band, page_px))
 
 
 def _is_filled(band: Band, page_px: int) -> bool:

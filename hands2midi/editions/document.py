@@ -141,7 +141,7 @@ def _decoded(data: bytes) -> tuple[str, str]:
             if text.encode(encoding) == data and "<" in text[:200]:
                 text.encode()
                 return text, encoding
-        except (LookupError, ValueError):
+        except LookupError, ValueError:
             continue
     return data.decode("latin-1"), "latin-1"
 

@@ -149,9 +149,9 @@ def _paired(played_s: Floats, due_s: Floats, reach_s: Floats) -> list[tuple[int,
     gains = 1 - np.abs(played_s[:, None] - due_s) / reach_s
     total = np.zeros((len(played_s) + 1, len(due_s) + 1))
     for row, gain in enumerate(gains):
-        total[row + 1, 1:] = np.maximum.accumulate(
-            np.maximum(total[row, 1:], total[row, :-1] + gain)
-        )
+        unpaired, paired = total[row, 1:], total[row, :-1] + gain
+        best = np.maximum(unpaired, paired)
+        total[row + 1, 1:] = np.maximum.accumulate(best)
     pairs, row, column = [], len(played_s), len(due_s)
     while row and column:
         if total[row, column] == total[row, column - 1]:

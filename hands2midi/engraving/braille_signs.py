@@ -51,19 +51,19 @@ class Sign:
     sounds: bool = False
 
     @classmethod
-    def plain(cls, cells: str) -> "Sign":
+    def plain(cls, cells: str) -> Sign:
         return cls(cells, cells)
 
-    def __add__(self, other: "Sign") -> "Sign":
+    def __add__(self, other: Sign) -> Sign:
         fresh = self.fresh + (other.flowing if self.sounds else other.fresh)
         return Sign(self.flowing + other.flowing, fresh, self.sounds or other.sounds)
 
-    def after_word(self, cells: str) -> "Sign":
+    def after_word(self, cells: str) -> Sign:
         """A note that follows a word or a number has its octave mark."""
         text = separated(cells, self.fresh)
         return Sign(text, text, self.sounds)
 
-    def between(self, before: str, after: str) -> "Sign":
+    def between(self, before: str, after: str) -> Sign:
         return Sign.plain(before) + self + Sign.plain(after)
 
 

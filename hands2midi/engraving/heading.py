@@ -29,7 +29,7 @@ class Heading(NamedTuple):
     def texts(self) -> list[str]:
         return [self.title, self.composer, *self.others]
 
-    def respelled(self, spell: Callable[[str], str]) -> "Heading":
+    def respelled(self, spell: Callable[[str], str]) -> Heading:
         return Heading(spell(self.title), spell(self.composer), tuple(map(spell, self.others)))
 
 

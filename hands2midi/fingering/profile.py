@@ -45,7 +45,7 @@ class Hand:
             for finger, stiff in enumerate(self.stiffness)
         )
 
-    def with_span(self, span_mm: float) -> "Hand":
+    def with_span(self, span_mm: float) -> Hand:
         """The same hand, larger or smaller."""
         lengths = tuple(length * span_mm / self.span_mm for length in self.lengths_mm)
         return replace(self, span_mm=span_mm, lengths_mm=lengths)

@@ -59,7 +59,7 @@ def strokes(time_s: Floats, axes: Floats) -> ArmSwings | None:
     even = [np.interp(grid_s, time_s, axis) for axis in axes.T]
     signal = _main_axis(np.column_stack([a - _smoothed(a, 0.7 * _SLOWEST_HZ, 2) for a in even]))
     spread = np.sqrt(_smoothed(signal**2, 0.5, 1).clip(0))
-    playing = spread > max(AT_REST, 0.25 * np.percentile(spread, 95))
+    playing = spread > max(AT_REST, 0.25 * float(np.percentile(spread, 95)))
     if not playing.any() or not _repeats(signal * playing):
         return None
     cycle_hz = _spectral_peak(signal * playing)

@@ -126,7 +126,7 @@ class Camera:
         self._source = text
         self.name = re.sub(r"//[^/]*@", "//", text)  # Without any password.
 
-    def frames(self) -> Generator[Any, None, None]:
+    def frames(self) -> Generator[Any]:
         """Yield PyAV frames, until the camera fails with a SetupError. May be called again."""
         yield from self._local() if self._source.isdecimal() else self._streamed()
         raise SetupError(f"The camera {self.name} sends no pictures.")
@@ -155,8 +155,10 @@ class Camera:
         try:
             with av.open(self._source, options=_STREAMING, timeout=_TIMEOUTS_S) as container:
                 for packet in container.demux(container.streams.video[:1] or ()):
+                    if packet.stream is None or packet.stream.type != "video":
+                        continue
                     with suppress(av.InvalidDataError):  # Wi-Fi garbles a picture now and then.
-                        yield from packet.decode() if packet.stream.type == "video" else ()
+                        yield from packet.decode()
         except (av.FFmpegError, OSError) as error:
             cause = "it does not answer" if isinstance(error, av.ExitError) else error.strerror
             raise SetupError(

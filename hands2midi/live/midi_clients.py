@@ -7,7 +7,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any
 
 from hands2midi.errors import SetupError
 from hands2midi.media.native import muted_stderr
@@ -20,8 +20,6 @@ _QUEUE = 8192
 _KEPT_ERRORS = 16
 # CoreMIDI tells of new and lost devices only on the thread that made the program's first client.
 _THREAD = ThreadPoolExecutor(1, "midi")
-
-_T = TypeVar("_T")
 
 
 @cache
@@ -47,7 +45,7 @@ class MidiSystemError(SetupError):
     """What RtMidi said when a call failed."""
 
 
-def _managed(call: Callable[[], _T]) -> _T:
+def _managed[T](call: Callable[[], T]) -> T:
     try:
         return _THREAD.submit(call).result()
     except (RuntimeError, library().RtMidiError) as error:

@@ -55,7 +55,7 @@ def camera_permission() -> int:
         runtime = ctypes.CDLL("/usr/lib/libobjc.A.dylib")
         framework = ctypes.CDLL("/System/Library/Frameworks/AVFoundation.framework/AVFoundation")
         video = pointer.in_dll(framework, "AVMediaTypeVideo")
-    except (OSError, ValueError):
+    except OSError, ValueError:
         return Permission.GRANTED  # Opening the camera will tell.
     get_class = ctypes.CFUNCTYPE(pointer, text)(("objc_getClass", runtime))
     selector = ctypes.CFUNCTYPE(pointer, text)(("sel_registerName", runtime))

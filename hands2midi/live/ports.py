@@ -114,7 +114,7 @@ class Keyboard:
     def is_plugged_in(self) -> bool:
         try:
             self.port.place_in(self._client.port_names())
-        except (ValueError, MidiSystemError):
+        except ValueError, MidiSystemError:
             return False
         return True
 

@@ -142,12 +142,12 @@ class Recording:
         and `damage` complete. Silence is an error.
         """
         channels, wanted = (2, slice(None)) if stereo else (1, 0)
-        waiting, heard = [np.zeros((channels, lead), np.float32)], 0
-        count, lowest, highest = lead, np.inf, -np.inf
+        waiting: list[Floats] = [np.zeros((channels, lead), np.float32)]
+        count, heard, lowest, highest = lead, 0, np.inf, -np.inf
         for block in sound_blocks(self._clips, self.damage, rate_hz=rate_hz, channels=channels):
             waiting.append(new := np.nan_to_num(block, posinf=0, neginf=0))
             count, heard = count + new.shape[1], heard + new.shape[1]
-            lowest, highest = new.min(initial=lowest), new.max(initial=highest)
+            lowest, highest = float(new.min(initial=lowest)), float(new.max(initial=highest))
             if count >= size:
                 samples = np.hstack(waiting)
                 while samples.shape[1] >= size:

@@ -14,6 +14,7 @@ from hands2midi.media.native import muted_stderr
 # camera input, which we use from neither.
 with muted_stderr():
     import av
+    import av.filter
 
 __all__ = ["av", "decoder_threads", "open_container", "picture_stream", "sound_stream"]
 

@@ -6,13 +6,12 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import TypeAlias
 
 from hands2midi.errors import InputError, OutputError
 
-PathLike: TypeAlias = str | os.PathLike[str]
+type PathLike = str | os.PathLike[str]
 # One file to write, or several.
-Outputs: TypeAlias = PathLike | Iterable[PathLike]
+type Outputs = PathLike | Iterable[PathLike]
 _DRAFT = ".hands2midi-partial-"
 # A draft that has not been written to for this long belongs to no run that is still going.
 _ABANDONED_S = 3600

@@ -93,7 +93,7 @@ class Frame:
             return hdr.tone_mapped(rgb, self._transfer)
         return rgb
 
-    def reduced(self, at_least_px: int) -> "Frame":
+    def reduced(self, at_least_px: int) -> Frame:
         """The same picture in the same coordinates, stored smaller to save memory."""
         decoded = self._decoded
         if (factor := max(decoded.width, decoded.height) // at_least_px) < 2:

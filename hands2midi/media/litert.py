@@ -1,12 +1,11 @@
 """Run a TensorFlow Lite network on LiteRT."""
 
 from collections.abc import Callable, Sequence
-from typing import TypeAlias
 
 from hands2midi.arrays import Floats
 from hands2midi.media.native import muted_stderr
 
-Runner: TypeAlias = Callable[[Floats], Sequence[Floats]]
+type Runner = Callable[[Floats], Sequence[Floats]]
 
 
 def on_litert(weights: bytes, outputs: Sequence[str]) -> Runner | None:

@@ -82,7 +82,7 @@ def samples(lines: Iterable[str], name: str) -> Iterator[tuple[float, list[float
         try:
             cells = _cells(line, layout.delimiter)
             stamp, *axes = (_number(cells[n] or "nan") for n in (layout.time, *layout.axes))
-        except (ValueError, IndexError):
+        except ValueError, IndexError:
             broken = number
             continue
         if stamp <= last or not math.isfinite(stamp + sum(axes)):

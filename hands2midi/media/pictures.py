@@ -74,7 +74,7 @@ class Pictures:
 
     def _from_before(
         self, time_s: float, skippable: Callable[[float], bool], rough: bool
-    ) -> Generator[Frame, None, None]:
+    ) -> Generator[Frame]:
         """Yield the frames from a key frame on that is not later than `time_s`."""
         for lead_s in _LEADS_S:
             from_start = self._first_stamp_s is None or time_s - lead_s <= self.clip.at_s
@@ -89,7 +89,7 @@ class Pictures:
 
     def _from(
         self, sought_s: float | None, skippable: Callable[[float], bool], rough: bool
-    ) -> Generator[Frame, None, None]:
+    ) -> Generator[Frame]:
         """Yield the frames from wherever a seek lands, or from the start."""
         clip, latest = self.clip, None
 
@@ -130,9 +130,9 @@ class Pictures:
 
 def _display(picture: Any, pixel_aspect: float) -> tuple[Floats, tuple[int, int]]:
     """Return the transform from displayed to stored pixels, and the displayed size."""
-    turn = np.eye(2)
+    turn: Floats = np.eye(2)
     if (side := picture.side_data.get("DISPLAYMATRIX")) is not None:
-        stated = np.frombuffer(side, np.int32).reshape(3, 3)[:2, :2].T
+        stated = np.frombuffer(side, np.int32).reshape(3, 3)[:2, :2].T.astype(float)
         turn = np.sign(stated) * (np.abs(stated) > np.abs(stated).max() / 2)
     if np.count_nonzero(turn) != 2 or not np.linalg.det(turn):
         turn = np.eye(2)

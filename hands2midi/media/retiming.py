@@ -44,7 +44,7 @@ def at_speed(blocks: Iterable[Floats], speed: float) -> Iterator[Floats]:
         while True:
             try:
                 frame: Any = graph.pull()
-            except (av.BlockingIOError, av.EOFError):
+            except av.BlockingIOError, av.EOFError:
                 return
             yield frame.to_ndarray()
 

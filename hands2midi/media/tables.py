@@ -125,7 +125,7 @@ def _read_column(path: Path, name: str, cells: Sequence[str], lines: list[int]) 
         text = cell.strip()
         try:
             values[cell] = read(text) if text or blank is None else blank
-        except (ValueError, KeyError):
+        except ValueError, KeyError:
             where = f"{path}, line {lines[cells.index(cell)]}"
             raise InputError(f"{where}: {name} is {text[:40]!r}; it must be {expected}.") from None
     return [values[cell] for cell in cells]
@@ -164,5 +164,5 @@ def read_notes_csv(path: Path) -> Notes:
             f"{path}, line {lines[backward[0]]}: the offset is before the onset. Both are times in "
             "seconds."
         )
-    check_limits(str(path), duration_s=notes.offset.max(initial=0))
+    check_limits(str(path), duration_s=float(notes.offset.max(initial=0)))
     return notes[np.argsort(notes.onset, kind="stable")]

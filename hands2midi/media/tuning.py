@@ -46,7 +46,7 @@ class Partials(NamedTuple):
     level: Floats
 
     @classmethod
-    def of(cls, samples: Floats) -> "Partials":
+    def of(cls, samples: Floats) -> Partials:
         """From at least `SPAN` samples at `RATE_HZ`."""
         frames = sliding_window_view(samples, _WINDOW)[::HOP] * np.hanning(_WINDOW)
         spectra = np.fft.rfft(frames)[:, _BINS]
@@ -62,7 +62,7 @@ class Partials(NamedTuple):
         return cls((peaks * (drift < _STEADY) * turns).sum(1), peaks.sum(1))
 
     @classmethod
-    def joined(cls, parts: "list[Partials]") -> "Partials":
+    def joined(cls, parts: list[Partials]) -> Partials:
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
     def cents(self, a4_hz: float | None = None) -> float:

@@ -9,7 +9,6 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from functools import cached_property
 from pathlib import Path
-from typing import TypeVar
 
 import numpy as np
 
@@ -30,8 +29,6 @@ _DECODERS_PX = 20_000_000
 _STILLS = 13
 # They are reduced to this size, to spare memory.
 _STILL_PX = 1600
-
-_T = TypeVar("_T")
 
 
 class Video:
@@ -128,7 +125,7 @@ class Video:
         needed: Callable[[float], bool] | None = None,
         *,
         rough: bool = False,
-    ) -> Generator[Frame, None, None]:
+    ) -> Generator[Frame]:
         # A stated length can fall short of the frames that the last part really holds.
         ends_s = [*(part.clip.at_s - 1e-4 for part in self._parts[1:]), math.inf]
         for part, part_end_s in zip(self._parts, ends_s, strict=True):
@@ -142,7 +139,7 @@ def _return_memory() -> None:
         trim(0)
 
 
-def read_ahead(frames: Generator[_T, None, None], count: int) -> Iterator[_T]:
+def read_ahead[T](frames: Generator[T], count: int) -> Iterator[T]:
     """Yield what a generator does, while another thread keeps it `count` ahead."""
     _return_memory()
     with closing(frames), ThreadPoolExecutor(1) as pool:

@@ -6,7 +6,6 @@ else sits on a channel that a hand takes moves to a spare one too.
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
-from typing import TypeAlias
 
 from hands2midi.errors import InputError
 from hands2midi.messages import Message
@@ -16,7 +15,7 @@ from hands2midi.midi.performance import DRUM_CHANNEL, Performance
 
 _PEDALS = (64, 66, 67)
 # A port and a channel: one instrument of a synthesiser.
-Line: TypeAlias = tuple[bytes, int]
+type Line = tuple[bytes, int]
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeAlias
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from hands2midi.notes import Notes
 from hands2midi.results import counted
 
 # One or more tracks, each by its number from 1, its name, its instrument or as "channel N".
-TrackChoice: TypeAlias = int | str | Iterable[int | str] | None
+type TrackChoice = int | str | Iterable[int | str] | None
 
 _KEYBOARD_NAME = re.compile(r"pian|klavier|keyboard|\bkeys\b|\bpno\b|rhodes|ピアノ|钢琴", re.I)
 _OTHER_NAME = re.compile(

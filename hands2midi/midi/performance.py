@@ -3,7 +3,6 @@
 from collections import Counter, defaultdict, deque
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TypeAlias
 
 import numpy as np
 
@@ -28,7 +27,7 @@ EDITION_SUFFIXES = (".musicxml", ".xml", ".mxl")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
 
 # A track number and an index into that track.
-Place: TypeAlias = tuple[int, int]
+type Place = tuple[int, int]
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,7 +98,7 @@ def parse_performance(data: bytes, *, name: str) -> Performance:
         [event.data[1] for event in strikes],
         velocity=[event.data[2] for event in strikes],
     )
-    check_limits(name, duration_s=notes.onset.max(initial=0))
+    check_limits(name, duration_s=float(notes.onset.max(initial=0)))
     done = (
         f"{name}: {what} ({times} times)." if times > 1 else f"{name}: {what}."
         for what, times in repairs.items()

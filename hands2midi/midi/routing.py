@@ -1,7 +1,7 @@
 """Send each event of a split performance to its channel, by the channel plan."""
 
 from collections.abc import Iterator
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from hands2midi.midi import smf
 from hands2midi.midi.channel_plan import Line, is_pedal, plan_channels
@@ -10,7 +10,7 @@ from hands2midi.midi.performance import Performance, Place, in_time_order
 from hands2midi.midi.smf import Event
 
 # A hand, and a channel that it plays on.
-Target: TypeAlias = tuple[str, int]
+type Target = tuple[str, int]
 
 
 class Routed(NamedTuple):

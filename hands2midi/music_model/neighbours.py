@@ -22,7 +22,7 @@ class Neighbours(NamedTuple):
     overlapping: Bools
 
     @classmethod
-    def of(cls, notes: Notes) -> "Neighbours":
+    def of(cls, notes: Notes) -> Neighbours:
         """`notes` are in playing order."""
         rows = np.arange(len(notes))[:, None] + STEPS
         exists, rows = (rows >= 0) & (rows < len(notes)), rows.clip(0, len(notes) - 1)

@@ -4,7 +4,6 @@ It listens once. It can then count under any number of pulses, and judge the not
 """
 
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 
@@ -21,7 +20,7 @@ from hands2midi.notes import Notes
 from hands2midi.windowing import by_windows
 
 # Log-probabilities by the name of their question, with a row for each stroke or each note.
-Answers: TypeAlias = dict[str, Floats]
+type Answers = dict[str, Floats]
 
 # Windows as long as those of training.
 _AMONG_NOTES = {"kept": 128, "margin": 16}

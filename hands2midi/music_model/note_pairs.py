@@ -29,5 +29,5 @@ def pair_kinds(notes: Notes) -> Ints:
     longer = _LONGER_EDGES.searchsorted(np.log(duration_s[others] / duration_s[:, None]))
     louder = _LOUDER_EDGES.searchsorted(notes.velocity[others] - notes.velocity[:, None])
     touch = longer * (len(_LOUDER_EDGES) + 1) + louder
-    kinds = 1 + timing[..., None] + _TIMINGS * np.stack([width, touch], axis=-1)
+    kinds: Ints = 1 + timing[..., None] + _TIMINGS * np.stack([width, touch], axis=-1)
     return np.where(exists[..., None], kinds, 0)

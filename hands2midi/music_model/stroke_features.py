@@ -49,8 +49,8 @@ def describe_strokes(notes: Notes, strokes: Strokes, hands: Floats, pedal_s: Flo
     for cue in (size, low / 10, high / 10, longest, loudest):
         near = cue[around]
         columns += [cue - near.mean(axis=1), cue - near[:, _REACH - 2 : _REACH + 3].mean(axis=1)]
-    for cue in (-low, high, longest):
-        rivals = cue[around] >= cue[:, None]
+    for extreme in (-low, high, longest):
+        rivals = extreme[around] >= extreme[:, None]
         columns += [_distance(rivals[:, _REACH + 1 :]), _distance(rivals[:, _REACH - 1 :: -1])]
     columns += _harmony(chroma, strokes.time_s, around)
     columns += _pedal(strokes, pedal_s)
@@ -68,8 +68,8 @@ def _timing(strokes: Strokes, around: Ints) -> list[Floats]:
         *on_circles(before - np.median(near, axis=1)),
         *on_circles(after - before),
         after + 1.5,
-        before >= np.log(SILENCE_S),
-        after >= np.log(SILENCE_S),
+        (before >= np.log(SILENCE_S)).astype(float),
+        (after >= np.log(SILENCE_S)).astype(float),
     ]
 
 
@@ -123,9 +123,10 @@ def _pedal(strokes: Strokes, pedal_s: Floats) -> list[Floats]:
     pressed, lifted = (np.r_[-np.inf, np.sort(times), np.inf] for times in pedal_s.T)
     next_press, next_lift = pressed.searchsorted(time_s), lifted.searchsorted(time_s)
     to_press_s = pressed[next_press] - time_s
-    from_lift_s = np.minimum(lifted[next_lift] - time_s, time_s - lifted[next_lift - 1])
+    until_s, since_s = lifted[next_lift] - time_s, time_s - lifted[next_lift - 1]
+    from_lift_s = np.minimum(until_s, since_s)
     return [
-        next_press > next_lift,
+        (next_press > next_lift).astype(float),
         2 * np.exp(-to_press_s / 0.2),
         2 * (to_press_s < gaps_s(strokes)[1]),
         2 * np.exp(-from_lift_s / 0.08),

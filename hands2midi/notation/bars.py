@@ -52,5 +52,5 @@ def _headings(source: Draft) -> dict[int, str]:
     headings = {number: f"No. {number + 1}" for number in range(timing.bars[-1].piece + 1)}
     for number, first in zip(*np.unique(piece, return_index=True), strict=True):
         minutes, seconds = divmod(int(source.notes.onset[first]), 60)
-        headings[number] += f" ({minutes}:{seconds:02})"
+        headings[int(number)] += f" ({minutes}:{seconds:02})"
     return headings

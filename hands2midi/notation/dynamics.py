@@ -104,7 +104,8 @@ def _swells(level: Floats, onset: Ints, timing: Timing) -> Iterator[tuple[int, i
     for which in (half[first] % 2 == 0, half[first] % 2 == 1):
         levels[which] -= levels[which].mean() if which.any() else 0
     steps = np.diff(levels)
-    least = max(_SWELL, _ABOVE_UNEVENNESS * np.median(np.abs(steps))) if len(steps) else _SWELL
+    unevenness = float(np.median(np.abs(steps))) if len(steps) else 0.0
+    least = max(_SWELL, _ABOVE_UNEVENNESS * unevenness)
     for start, stop in runs(np.sign(steps).astype(int)):
         start = max(start, stop - _LONGEST_SWELL)
         change, span = steps[start:stop].sum(), half[first[stop]] - half[first[start]]

@@ -44,7 +44,7 @@ def _choice(value: Any, choices: dict[str, Any]) -> Any:
 def _number(value: Any, what: str, low: float, high: float) -> float:
     try:
         number = math.nan if isinstance(value, bool) else float(value)
-    except (TypeError, ValueError, OverflowError):
+    except TypeError, ValueError, OverflowError:
         number = math.nan
     if not low <= number <= high:
         raise InputError(f"{value!r} is not {what}.")

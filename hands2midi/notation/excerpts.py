@@ -1,7 +1,6 @@
 """Cut a part out of a whole take's draft, so that it keeps all that was decided there."""
 
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 
@@ -11,8 +10,6 @@ from hands2midi.notation.decisions import Decisions
 from hands2midi.notation.dynamics import loudness_between
 from hands2midi.notation.mending import Mended
 from hands2midi.notation.tempo import Pacing, in_turn
-
-_Value = TypeVar("_Value")
 
 
 def excerpt_of(whole: Mended, played: Ints, pickup: int | None) -> tuple[Mended, int]:
@@ -26,7 +23,7 @@ def excerpt_of(whole: Mended, played: Ints, pickup: int | None) -> tuple[Mended,
     timing, new_row = old.timing[kept].trimmed(), {row: n for n, row in enumerate(kept.tolist())}
     first = int(old.timing.bar_of(timing.bar_lines[:1])[0])
 
-    def renumbered(by_row: dict[int, _Value]) -> dict[int, _Value]:
+    def renumbered[Value](by_row: dict[int, Value]) -> dict[int, Value]:
         return {new_row[row]: value for row, value in by_row.items() if row in new_row}
 
     start, stop = timing.bar_lines[[0, -1]]

@@ -54,7 +54,7 @@ class Key:
     def tonic(self) -> int:
         return self.fifths + 3 * self.minor
 
-    def transposed(self, semitones: int) -> "Key":
+    def transposed(self, semitones: int) -> Key:
         """With the fewest sharps or flats that the new key can have."""
         if semitones % 12 == 0:
             return self

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple
 
 from hands2midi.notation.keys import Key, named
 from hands2midi.rhythm.meter import Meter
@@ -10,7 +10,7 @@ from hands2midi.rhythm.meter import Meter
 TUPLETS = {3: 2, 5: 4, 6: 4, 7: 4}
 # The articulations of an Item, by their names there and in MusicXML, from the note outward.
 TOUCHES = ("staccato", "accent", "tenuto")
-Edge: TypeAlias = Literal["", "start", "stop"]
+type Edge = Literal["", "start", "stop"]
 
 
 @dataclass(slots=True)

@@ -69,7 +69,7 @@ def _described(made: Mended) -> list[Hashable]:
     draft, timing = made.draft, made.draft.timing
     length = np.diff(timing.bar_lines)[timing.bar_of(timing.onset)]
     columns = [made.rows, made.names, draft.notes.pitch, timing.place_of(timing.onset), length]
-    columns.append(draft.notes.hand == RIGHT)
+    columns.append((draft.notes.hand == RIGHT).astype(int))
     return [
         (*values, draft.lengths.get(row), draft.lower_voice.get(row))
         for row, values in enumerate(np.column_stack(columns).tolist())

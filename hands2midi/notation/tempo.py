@@ -123,5 +123,6 @@ def _fermatas(notes: Notes, timing: Timing) -> list[int]:
 def _paces_around(timing: Timing) -> Floats:
     """For each bar the slower of the tempos before and after it, so that a change is no wait."""
     padded = np.pad([bar.tick_s for bar in timing.bars], 3, mode="reflect")
-    medians = np.median(np.lib.stride_tricks.sliding_window_view(padded, 3), axis=1)
-    return np.asarray(np.maximum(medians[:-4], medians[4:]))
+    medians: Floats = np.median(np.lib.stride_tricks.sliding_window_view(padded, 3), axis=1)
+    before, after = medians[:-4], medians[4:]
+    return np.maximum(before, after)

@@ -183,7 +183,8 @@ class FallingNotes:
         if inside:
             room = int(self._width(row)) + 2
             if width > room:  # A sharp on a black key's note.
-                cover = np.asarray(cv2.resize(cover, (room, height), interpolation=cv2.INTER_AREA))
+                narrow: Image = cv2.resize(cover, (room, height), interpolation=cv2.INTER_AREA)
+                cover = narrow
                 x += (width - room) / 2
             spare = min(self._head[row] - self._foot[row] - height, 0.25 * self._key_px)
             ink = _INK if colour @ [0.3, 0.6, 0.1] > 85 else (255, 255, 255)
@@ -199,7 +200,7 @@ class FallingNotes:
 
 def _deepened(colour: Floats, depth: Floats | float) -> Floats:
     """Darker and purer. Merely darker, amber would be brown."""
-    return np.asarray(colour * (colour / max(colour.max(), 1)) ** depth * (1 - 0.25 * depth))
+    return np.asarray(colour * (colour / colour.max(initial=1)) ** depth * (1 - 0.25 * depth))
 
 
 def _flare(key_px: float, colour: tuple[int, int, int]) -> tuple[Image, int]:

@@ -85,9 +85,8 @@ class FretLesson:
             x = np.where(down, x, poser.hand.easy_x(each, wrist, idle_y))
             for finger in np.flatnonzero(down):
                 least = x[finger] + 1.5 * poser.hand.tip_width_mm * (each - finger)
-                x = np.where(
-                    down, x, np.where(each > finger, np.maximum(x, least), np.minimum(x, least))
-                )
+                clear = np.where(each > finger, np.maximum(x, least), np.minimum(x, least))
+                x = np.where(down, x, clear)
             x = np.maximum(x, nut_mm + _CLEAR_OF_NUT_MM * (1 + each * ~down))
             wrists.append(wrist)
             tips.append(np.column_stack([x, np.where(down, y, idle_y), _LIFT_MM * ~down]))

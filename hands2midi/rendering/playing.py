@@ -1,7 +1,7 @@
 """Notes as a film or a lesson shows them: on its clock, coloured, labelled and lit."""
 
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Literal
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from hands2midi.notation.model import Score
 from hands2midi.notes import LEFT, NO_HAND, RIGHT, Notes
 from hands2midi.vision.painting import Colour
 
-Labels: TypeAlias = Literal["none", "fingers", "names"]
+type Labels = Literal["none", "fingers", "names"]
 # Sky blue and amber stay apart in every kind of colour blindness.
 COLOURS: dict[str, Colour] = {LEFT: (56, 160, 255), RIGHT: (255, 176, 48), NO_HAND: (200, 200, 210)}
 # A staccato note stays lit this long, so that it is in more than one frame.

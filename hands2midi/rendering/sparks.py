@@ -36,7 +36,8 @@ def draw_sparks(image: Image, playing: Playing, x_px: Floats, time_s: float, key
     shown = (age < 1) & (np.arange(_PER_NOTE) < _PER_NOTE * notes.velocity[rows, None] / 110)
     light = np.zeros(air.shape, np.uint8)
     for at in zip(*np.nonzero(shown), strict=True):
-        colour = np.array(playing.colours[notes.hand[rows[at[0]]]])
+        row = int(rows[at[0]])
+        colour = np.array(playing.colours[notes.hand[row]])
         across, down, wide = (round(value[at] * 2**_PLACES) for value in (x, y, radius))
         shade = (0.7 * colour + 0.3 * 255) * (1 - age[at])
         cv2.circle(light, (across, down), wide, shade.tolist(), -1, cv2.LINE_AA, _PLACES)

@@ -80,7 +80,7 @@ class Meter:
         halves = [self.length // 2] if self.length == 4 * self.beat else []
         return sorted({self.length, *halves, *halvings(self.beat)}, reverse=True)
 
-    def resized(self, length: int) -> "Meter":
+    def resized(self, length: int) -> Meter:
         """The signature of an odd bar of this length."""
         unit = next(
             u for u in (1, 2, 4, 8, 16, 32, 64) if u >= self.unit and not length * u % WHOLE

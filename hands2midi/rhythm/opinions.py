@@ -1,7 +1,5 @@
 """What the music model thinks of each note, for those who write it down."""
 
-from typing import TypeAlias
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,7 +12,7 @@ _STEP = 1 / 16
 _LEAST = -14
 _LISTS = ("length", "reach", "voice", "staccato")
 # A row of OPINION for each note.
-Opinions: TypeAlias = NDArray[np.void]
+type Opinions = NDArray[np.void]
 # The lists hold log-probabilities, of the choices that the vocabulary names.
 OPINION = np.dtype(
     [

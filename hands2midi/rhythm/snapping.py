@@ -15,7 +15,7 @@ EXACT_SPREAD = QUARTER / 140
 def usual_miss(at: Floats, tick_s: float) -> float:
     """By how many ticks this player usually misses the click."""
     miss = np.abs((at + SIXTEENTH / 2) % SIXTEENTH - SIXTEENTH / 2)
-    return float(max(1.5 * np.median(miss), _STEADIEST_S / tick_s))
+    return max(1.5 * float(np.median(miss)), _STEADIEST_S / tick_s)
 
 
 def unswung(at: Floats) -> Floats:
@@ -46,4 +46,5 @@ def snapped(at: Floats, pulse: int, spread: float, shortest: int | None) -> Ints
     # Nor does anyone divide a pulse finely for a few notes.
     costs += 2.5 * (pulse / steps / 2 - np.bincount(owner)[:, None]).clip(0, 2)
     costs -= np.log(list(shares.values()))
-    return np.maximum.accumulate(rounded[np.arange(len(at)), costs.argmin(1)[owner]].astype(int))
+    ticks: Ints = rounded[np.arange(len(at)), costs.argmin(1)[owner]].astype(int)
+    return np.maximum.accumulate(ticks)

@@ -82,7 +82,7 @@ class DrawingDocument(Document):
             drawing, settings = _folded(stored)
             if (checked(drawing, ""), settings) == (project.drawing, project.settings):
                 history = stored
-        except (KeyError, TypeError, ValueError, AttributeError, Hands2MidiError):
+        except KeyError, TypeError, ValueError, AttributeError, Hands2MidiError:
             pass  # What the file shows counts. Its history starts again from there.
         self.project, self.history, self._drawing = project, history, _folded(history)[0]
 

@@ -4,13 +4,12 @@ import secrets
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias, TypeVar
+from typing import Any
 
 from hands2midi.studio.wording import Wording
 from hands2midi.studio.workers import Workers
 
-_Result = TypeVar("_Result")
-Work: TypeAlias = Callable[["Job"], dict[str, Any]]
+type Work = Callable[[Job], dict[str, Any]]
 # Of the jobs that have ended.
 _KEPT = 20
 
@@ -46,7 +45,7 @@ class Job:
         self.check()
         self.step, self.share = step, min(share, 1)
 
-    def apart(self, function: Callable[..., _Result], *arguments: Any) -> _Result:
+    def apart[Result](self, function: Callable[..., Result], *arguments: Any) -> Result:
         """Run `function(*arguments, progress)` in another process."""
         return self.workers.call(function, *arguments, progress=self.report, check=self.check)
 

@@ -8,12 +8,11 @@ import threading
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, TypeVar
+from typing import Any
 
 from hands2midi.errors import Hands2MidiError, SetupError, missing_library
 from hands2midi.progress import Progress, silent
 
-_Result = TypeVar("_Result")
 # How often a waiting caller asks whether it has been cancelled.
 _LOOK_EVERY_S = 0.1
 # Starting a worker takes a second, and each one that waits takes memory.
@@ -41,13 +40,13 @@ class Workers:
         self._all: set[_Worker] = set()
         self._lock, self.closed = threading.Lock(), False
 
-    def call(
+    def call[Result](
         self,
-        function: Callable[..., _Result],
+        function: Callable[..., Result],
         *arguments: Any,
         progress: Progress = silent,
         check: Callable[[], None] = lambda: None,
-    ) -> _Result:
+    ) -> Result:
         """Run `function(*arguments, progress)`. To cancel, `progress` or `check` raises."""
         worker, answer = self._take(), None
         try:
@@ -66,7 +65,7 @@ class Workers:
             self._give_back(worker, reusable=answer is not None)
         if answer[0] == "error":
             raise answer[1]
-        result: _Result = answer[1]
+        result: Result = answer[1]
         return result
 
     def _take(self) -> _Worker:

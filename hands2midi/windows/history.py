@@ -1,11 +1,7 @@
 """Undo, and the question before quitting, for any immutable state."""
 
-from typing import Generic, TypeVar
 
-State = TypeVar("State")
-
-
-class History(Generic[State]):
+class History[State]:
     """The present state, those before it, and the one that was last saved."""
 
     def __init__(self, state: State) -> None:

@@ -38,10 +38,10 @@ class Pane:
         return bool(self.top <= at[1] < self.top + self.height)
 
     def to_window(self, pixels: Floats) -> Floats:
-        return pixels * self.scale + self.shift
+        return np.asarray(pixels * self.scale + self.shift)
 
     def to_picture(self, at: Floats) -> Floats:
-        return (at - self.shift) / self.scale
+        return np.asarray((at - self.shift) / self.scale)
 
     def area(self, canvas: Image) -> Image:
         return canvas[self.top : self.top + self.height]

@@ -81,7 +81,7 @@ class SyncEditor:
                 self._go_to_note(self._ends_s[int(key == "l")])
             case "n":
                 later = self._notes.onset[sync.to_video(self._notes.onset) > self.time_s + 0.05]
-                self._go_to_note(later.min(initial=self._ends_s[1]))
+                self._go_to_note(float(later.min(initial=self._ends_s[1])))
             case "1" | "2":
                 return self._mark(last=key == "2")
             case _ if key in _NUDGES_S:

@@ -1,7 +1,6 @@
 """Find the keyboard in a video or a still picture, or fit a saved rig to it."""
 
 from pathlib import Path
-from typing import TypeAlias
 
 from hands2midi.arrays import Image
 from hands2midi.errors import CalibrationError, OutputError
@@ -14,7 +13,7 @@ from hands2midi.vision.keyboard.detection import WORKING_PX, find_keyboard, find
 from hands2midi.vision.keyboard.rig import fitted_to, read_rig, write_rig
 
 # A calibration, or the path of a rig file.
-Rig: TypeAlias = Calibration | PathLike
+type Rig = Calibration | PathLike
 
 
 def calibrate(source: PathLike, *, output: PathLike | None = None) -> Calibration:

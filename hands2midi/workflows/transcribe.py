@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import Literal
 
 import numpy as np
 
@@ -24,7 +24,7 @@ from hands2midi.notes import Notes
 from hands2midi.progress import Progress, silent
 from hands2midi.results import Result, counted, listed
 
-Engine: TypeAlias = Literal["auto", "basic-pitch", "transkun"]
+type Engine = Literal["auto", "basic-pitch", "transkun"]
 # Sounds with a shorter gap between them are reported as one stretch of talk.
 _ONE_TALK_S = 3.0
 # Basic Pitch knows voices too, so its surest notes may be spoken ones.

@@ -48,7 +48,7 @@ def list_events(root: Path) -> None:
     main = [path for path in files if path.suffix == ".ly" and path.resolve() not in included]
     subprocess.run(["convert-ly", "--edit", *files], capture_output=True, check=False)
     groups = [main[first : first + _AT_ONCE] for first in range(0, len(main), _AT_ONCE)]
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPoolExecutor(os.process_cpu_count()) as pool:
         list(pool.map(_listed_apart, groups))
 
 

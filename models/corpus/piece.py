@@ -1,7 +1,6 @@
 """A written piece as one table, so that it can be cut, joined and rearranged like any array."""
 
 from enum import IntEnum
-from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +8,7 @@ from numpy.typing import NDArray
 from hands2midi.rhythm.vocabulary import UNKNOWN
 
 # Rows of NOTE, by `start`.
-Piece: TypeAlias = NDArray[np.void]
+type Piece = NDArray[np.void]
 # Marks a singer's notes in the column `right`, until they are given to a hand or dropped.
 SUNG = 2
 

@@ -37,7 +37,7 @@ class Example:
     def __len__(self) -> int:
         return len(self.notes_per_stroke)
 
-    def cut(self, start: int, stop: int) -> "Example":
+    def cut(self, start: int, stop: int) -> Example:
         first, last = (self.notes_per_stroke[:end].sum() for end in (start, stop))
         return Example(
             {name: column[start:stop] for name, column in self.strokes.items()},

@@ -47,12 +47,12 @@ class Excerpt(NamedTuple):
     right: Floats
 
     @classmethod
-    def of(cls, notes: Notes) -> "Excerpt":
+    def of(cls, notes: Notes) -> Excerpt:
         notes = notes[playing_order(notes)]
         rows = np.pad(describe_notes(notes), ((0, 0), (0, 1)))
         return cls(rows, pair_kinds(notes), (notes.hand == RIGHT).astype(np.float32))
 
-    def with_hints(self, rng: Generator) -> "Excerpt":
+    def with_hints(self, rng: Generator) -> Excerpt:
         known, rows = rng.random(EXCERPT) < rng.choice([0.03, 0.1, 0.5, 0.9]), self.rows.copy()
         gap = rng.integers(0, EXCERPT)
         known[gap : gap + rng.integers(0, 40)] = False

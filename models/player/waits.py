@@ -29,7 +29,7 @@ def waits_s(
     risk = 0.4 + 2.5 * opens_bar + 1.5 * chord_follows + 1.5 * long
     halts = (lead["role"] == Role.MAIN) & (rng.random(count) < style.halting * risk)
     added_s += halts * rng.lognormal(-0.5, 0.7, count) * np.sqrt(gaps_s).clip(0.4, 1.2)
-    added_s += np.append(np.maximum.reduceat(piece["wait_s"], first)[1:], 0)
+    added_s += np.append(np.maximum.reduceat(piece["wait_s"], first)[1:], np.float32(0))
     return np.asarray(np.maximum(added_s, -0.4 * gaps_s))
 
 

@@ -24,7 +24,7 @@ class Hand:
     surfaces: Floats
     tips: Floats
 
-    def moved(self, turn: Floats, shift: Floats) -> "Hand":
+    def moved(self, turn: Floats, shift: Floats) -> Hand:
         """`turn` maps x, y and z to the picture's x and y."""
         rods = self.rods.copy()
         rods[..., :2] = rods[..., :3] @ turn + shift

@@ -72,7 +72,7 @@ class Light:
     softness_px: float
 
     @classmethod
-    def random(cls, rng: np.random.Generator) -> "Light":
+    def random(cls, rng: np.random.Generator) -> Light:
         toward = np.array([*rng.normal(0, 0.5, 2), 1])
         low, high = (0.25, 0, 0, 0.4), (0.9, 0.55, 0.75, 4)
         ambient, rim, shadow, softness_px = rng.uniform(low, high).tolist()

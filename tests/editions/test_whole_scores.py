@@ -140,7 +140,7 @@ def test_every_pedalling_is_drawn(tmp_path, signs):
 @pytest.mark.parametrize("mode", ["<mode>minor</mode>", ""])
 def test_tablature_has_the_editions_title_and_key(tmp_path, mode):
     tunes = ("A4 C5 E5 C5", "B4 G#4 E4 G#4", "A4 F4 D4 F4", "E4 G#4 A4 A4")
-    bars = map(with_bass, map(line, tunes), ("A3", "E3", "D3", "A3"))
+    bars = map(with_bass, map(line, tunes), ("A3", "E3", "D3", "A3"), strict=True)
     text = score(part(*bars)).replace("</fifths>", f"</fifths>{mode}")
 
     result = hands2midi.tab(saved(text, tmp_path / "a.musicxml"), outputs=tmp_path / "a.txt")

@@ -167,7 +167,7 @@ class Habits:
             )
         return self._notes[states]
 
-    def moving(self, before: Step, now: Step, notes: "Sounding") -> list[Ints]:
+    def moving(self, before: Step, now: Step, notes: Sounding) -> list[Ints]:
         """Rows from each state of one step to each of the next."""
         a, b = before.states, now.states
         (fret_a, finger_a, on_a, at_a), (fret_b, finger_b, on_b, at_b) = map(self._of_notes, (a, b))
@@ -201,7 +201,8 @@ class Habits:
         fingers = finger_a[first, :, None] % TAP, finger_b[second] % TAP
         along = fret_b[second] - fret_a[first, :, None]
         stopped = (fingers[0] > 0) & (fingers[1] > 0)
-        across = np.maximum(np.minimum(string_b[second] - string_a[first, :, None], 3), -3) + 3
+        strings = string_b[second] - string_a[first, :, None]
+        across = np.maximum(np.minimum(strings, 3), -3) + 3
         rows.append(_START["line"] + 17 * across + np.where(stopped, _within(along, 7), 15))
         if melodic == 2:
             turn = _START["fingers"] + 54 * fingers[0] + 9 * fingers[1]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,7 @@ _STRUM_S = 0.06
 LEGATO_S = 0.06
 _TAP_WITHIN_S = 0.17
 
-Kind: TypeAlias = Literal["moved", "left out", "shortened", "refingered", "plain"]
+type Kind = Literal["moved", "left out", "shortened", "refingered", "plain"]
 
 
 @dataclass(frozen=True, slots=True)

@@ -40,7 +40,7 @@ class Poses(NamedTuple):
     strain: Floats
     wrist: Floats
 
-    def only(self, rows: Ints | Bools) -> "Poses":
+    def only(self, rows: Ints | Bools) -> Poses:
         return Poses(self.shape[rows], self.fingers[rows], self.strain[rows], self.wrist[rows])
 
 

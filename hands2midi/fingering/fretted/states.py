@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,7 +37,7 @@ class Demand(NamedTuple):
     tappable: bool = False
 
 
-Chord: TypeAlias = tuple[Demand, ...]
+type Chord = tuple[Demand, ...]
 
 
 @dataclass(frozen=True, slots=True, eq=False)

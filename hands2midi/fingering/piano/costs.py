@@ -42,7 +42,7 @@ class Places(NamedTuple):
     highest: Bools
 
     @classmethod
-    def of(cls, grips: list[Grip], count: int) -> "Places":
+    def of(cls, grips: list[Grip], count: int) -> Places:
         columns = np.zeros((count, 3), int)
         rows = [row for grip in grips for row in grip.struck]
         columns[rows] = [

@@ -120,7 +120,7 @@ class PianoLattice:
         strain += crossed * crossing[:, None, None]
         return np.asarray(strain + FORBIDDEN * (a == b)[:, None, None] * (1 - np.eye(5)))
 
-    def priced(self, tables: Mapping[str, Floats]) -> "PianoLattice":
+    def priced(self, tables: Mapping[str, Floats]) -> PianoLattice:
         """Look up every price."""
         tables = _for_hand(tables, self._hand)
         self._singles, self._pairs = self._given_singles.copy(), self._given_pairs.copy()
@@ -164,7 +164,7 @@ class PianoLattice:
         found[list(self._twins)] = found[list(self._twins.values())]
         return found
 
-    def toward_likeliest(self) -> "PianoLattice":
+    def toward_likeliest(self) -> PianoLattice:
         """Price each finger by its chance over all ways of playing, not by the one best way.
 
         That agrees with editors more often. The old prices still keep the way through playable.

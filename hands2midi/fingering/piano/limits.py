@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
+from typing import Literal
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from hands2midi.fingering.piano.spans import reach, reaches
 from hands2midi.fingering.profile import Hand
 from hands2midi.notes import LEFT, RIGHT, Notes, pitch_name
 
-Remedy: TypeAlias = Literal["other hand", "roll", "pedal", "leave out"]
+type Remedy = Literal["other hand", "roll", "pedal", "leave out"]
 _ADVICE: dict[Remedy, str] = {
     "other hand": "cannot take the whole chord; give {} to the other hand",
     "roll": "cannot span the chord; roll it from {}",

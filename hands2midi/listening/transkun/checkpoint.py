@@ -30,7 +30,7 @@ def published_tensors() -> dict[str, Floats]:
     """From the installed package if there is one, which saves the download."""
     try:
         data = Path(str(metadata.distribution("transkun").locate_file(_MEMBER))).read_bytes()
-    except (metadata.PackageNotFoundError, OSError):
+    except metadata.PackageNotFoundError, OSError:
         data = b""
     if hashlib.sha256(data).hexdigest() != _HASH:
         data = model_bytes(_WHEEL, _MEMBER)

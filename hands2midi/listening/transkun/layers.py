@@ -5,14 +5,14 @@ the processor's cache.
 """
 
 from collections.abc import Mapping
-from typing import NamedTuple, Self, TypeAlias
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from hands2midi.arrays import Floats
 
-Tensors: TypeAlias = Mapping[str, Floats]
+type Tensors = Mapping[str, Floats]
 # As in the published checkpoint.
 _HEADS = 8
 _GROUPS = 4
@@ -49,7 +49,9 @@ def unit_power(values: Floats) -> Floats:
 
 def projected(values: Floats, weight: Floats) -> Floats:
     """One matrix product for all positions; NumPy would make one for each row of them."""
-    return (values.reshape(-1, len(weight)) @ weight).reshape(*values.shape[:-1], weight.shape[1])
+    return np.asarray(
+        (values.reshape(-1, len(weight)) @ weight).reshape(*values.shape[:-1], weight.shape[1])
+    )
 
 
 class Linear(NamedTuple):
@@ -60,7 +62,7 @@ class Linear(NamedTuple):
     def named(cls, tensors: Tensors, name: str) -> Self:
         return cls(tensors[f"{name}.weight"].T, tensors[f"{name}.bias"])
 
-    def scaled(self, by: Floats) -> "Linear":
+    def scaled(self, by: Floats) -> Linear:
         return Linear(self.weight * by, self.bias * by)
 
     def __call__(self, values: Floats) -> Floats:

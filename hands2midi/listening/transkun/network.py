@@ -141,7 +141,7 @@ class Network:
         each = np.arange(FRAMES)
         scores *= ((each - each[:, None]) * channels**-0.5).astype(np.float32)
         scores[:, each, each] = alone
-        return scores
+        return np.asarray(scores)
 
     def details(self, first: Floats, last: Floats) -> Details:
         """From the descriptions of each interval's first and last frame."""

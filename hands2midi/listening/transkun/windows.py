@@ -101,7 +101,7 @@ def _by_window(
     recording: Recording, progress: Progress, speed: float
 ) -> Iterator[tuple[float, list[Event]]]:
     """Only as many windows are read ahead as there are workers, so memory stays flat."""
-    network, workers = Network(published_tensors()), min(os.cpu_count() or 1, _MOST_WORKERS)
+    network, workers = Network(published_tensors()), min(os.process_cpu_count() or 1, _MOST_WORKERS)
     windows = recording.windows(
         rate_hz=round(RATE_HZ / speed),
         size=SAMPLES,
@@ -142,5 +142,5 @@ def events_in(network: Network, samples: Floats, start_s: float) -> list[Event]:
         velocity, shifts = network.details(frames[track, first], frames[track, last])
         onset_s, offset_s = start_s + (np.array([first, last]) + shifts.T) * HOP / RATE_HZ
         columns = (TRACKS[low + track], onset_s, offset_s, velocity, chance, first == 0)
-        events += map(Event, *(column.tolist() for column in columns))
+        events += map(Event, *(column.tolist() for column in columns), strict=True)
     return events

@@ -84,4 +84,4 @@ class KeyGlow:
         cover = cv2.erode(cover, np.ones((3, 3), np.uint8))
         soft = cv2.GaussianBlur(cover / np.float32(255), (0, 0), 0.03 * key_px)
         along = np.linspace(_AT_BACK, _AT_FRONT, len(cover), dtype=np.float32)
-        return soft * along[:, None], x
+        return np.asarray(soft) * along[:, None], x

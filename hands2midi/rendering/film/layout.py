@@ -1,7 +1,7 @@
 """Where the score, the notes, the keys and the footage lie in a film's frame."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from hands2midi.vision.keyboard.geometry import KEY_DEPTH
 from hands2midi.vision.tracking.landmarks import WRIST
 from hands2midi.vision.tracking.tracks import Tracks
 
-Shape: TypeAlias = Literal["wide", "tall"]
+type Shape = Literal["wide", "tall"]
 SIZES = {"wide": (1920, 1080), "tall": (1080, 1920)}
 _STRIP_PX = {"wide": 260, "tall": 330}
 # Phones put their captions and buttons over the foot of a tall film.
@@ -84,7 +84,7 @@ def lay_out(
     row = KeyRow.centred(keys, key_px, stage.width)
     depth_px = round(min(wanted * key_px, max(least * key_px, _USUAL_FOOTAGE * stage.height)))
     roll = stage._replace(height=stage.height - depth_px)
-    pan_px = np.zeros(1)
+    pan_px: Floats = np.zeros(1)
     if row.width_px > stage.width:
         edges = panning.left_edges(low, high, stage.width / key_px, keys.width)
         pan_px = (edges * key_px).clip(0, row.width_px - stage.width)

@@ -122,7 +122,7 @@ def history_of(project: Project, played: Notes) -> History:
         same = (hands.hand == project.decided.hand) & (hands.finger == project.decided.finger)
         if (told.notation, told.edits, told.corrections) == stored and same.all():
             return history
-    except (LookupError, TypeError, ValueError, AttributeError, Hands2MidiError):
+    except LookupError, TypeError, ValueError, AttributeError, Hands2MidiError:
         pass
     view = project.others.get("view")
     shown = {n: view[n] for n in VIEW if isinstance(view, dict) and view.get(n) in VIEW[n]}

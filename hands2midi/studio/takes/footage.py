@@ -23,13 +23,13 @@ class Footage:
     warnings: list[str] = field(default_factory=list)
 
     @classmethod
-    def before_watching(cls, project: Project) -> "Footage":
+    def before_watching(cls, project: Project) -> Footage:
         if project.videos:
             return cls("coming")
         return cls("none", sound=Sound.of(project.found_recordings(), None))
 
     @classmethod
-    def watched(cls, kept: Reopened, progress: Progress) -> "Footage":
+    def watched(cls, kept: Reopened, progress: Progress) -> Footage:
         """The tracks are usually recalled from the cache."""
         video, log = kept.video(), Log()
         tracks = kept.watch(video, log, cached=True, progress=progress)

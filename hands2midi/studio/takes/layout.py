@@ -61,7 +61,8 @@ def looked_up(written: dict[str, Ints], name: str, ids: Ints, missing: ArrayLike
     if name not in written or not len(written["id"]):
         return np.full(len(ids), missing, int)
     rows = written["id"].searchsorted(ids).clip(max=len(written["id"]) - 1)
-    return np.asarray(np.where(written["id"][rows] == ids, written[name][rows], missing), int)
+    shown, values = written["id"][rows] == ids, written[name][rows]
+    return np.where(shown, values, missing).astype(int)
 
 
 def played_once(project: Project) -> Source:

@@ -95,7 +95,7 @@ class Sheet:
         old = [LoneBar.thawed(bar) for bar in layout.bars[span.start : span.stop]] if layout else []
         blank, lone = layout.blank if layout else None, old
         if stale := [index for index in span if self._is_stale(index)]:
-            fits = len(old) == len(span) and all(map(self._has_its_bar, old, span))
+            fits = len(old) == len(span) and all(map(self._has_its_bar, old, span, strict=True))
             stale = stale if fits else list(span)
             passage = self.passage(stale[0], stale[-1] + 1)
             new = dict(enumerate(passage.bars, passage.first))

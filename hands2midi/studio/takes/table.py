@@ -1,6 +1,6 @@
 """The notes as the page has them: columns, of which only the rows that changed are sent again."""
 
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,7 @@ from hands2midi.rhythm.meter import WHOLE
 from hands2midi.studio.takes.layout import looked_up
 from hands2midi.studio.takes.sheet import Sheet
 
-Table: TypeAlias = dict[str, NDArray[Any]]
+type Table = dict[str, NDArray[Any]]
 # Why a note is off the page; static/take/notes.js has the same numbers.
 SHOWN = 0
 SLIP = 1

@@ -55,7 +55,7 @@ def columns(low_x: float, high_x: float) -> Floats:
 def _darkness(strip: Floats) -> tuple[Floats, Floats]:
     """How much darker than the keys on both sides each place is, and how bright those are."""
     middle = cv2.blur(strip, (5, 1))
-    side = cv2.dilate(strip, np.ones((1, 5)))
+    side: Image = cv2.dilate(strip, np.ones((1, 5)))
     flanks = np.minimum(np.roll(side, 9, axis=1), np.roll(side, -9, axis=1))
     return flanks - middle, flanks
 
@@ -67,7 +67,7 @@ def _run_ends(profile: Floats, ys: Floats, inside: Bools) -> tuple[float, float]
     before = np.flatnonzero((low & np.roll(low, 1))[: rows[0]])
     after = rows[-1] + 1 + np.flatnonzero((low & np.roll(low, -1))[rows[-1] + 1 :])
 
-    def crossing(outer: int, inner: int) -> float:
+    def crossing(outer: np.intp, inner: np.intp) -> float:
         return float(np.interp(half, profile[[outer, inner]], ys[[outer, inner]]))
 
     return (
@@ -92,7 +92,7 @@ def measure(grey: Image, projection: Projection, low_x: float, high_x: float) ->
         seen = projection.in_view(np.column_stack([key_centre(pitches), np.full(len(x), band)]))
         places.append(np.where(seen & (np.interp(x, xs, contrast) > _MIN_CONTRAST), x, np.nan))
     ends = np.full((2, len(pitches)), np.nan)
-    for key in np.flatnonzero(np.isfinite(places).all(axis=0)):
+    for key in np.flatnonzero(np.isfinite(np.array(places)).all(axis=0)):
         column = round((np.mean([x[key] for x in places]) - xs[0]) * PER_KEY)
         ends[:, key] = _run_ends(darkness[:, column], _YS, np.abs(_YS - 0.5) < 0.2)
     return BlackKeys(pitches, np.array(places), ends)

@@ -42,4 +42,5 @@ class PatternProbe:
 
     def white(self, picture: Image | Frame) -> Image:
         """The colour of the white keys, which tells the strength and tint of the light."""
-        return np.asarray(np.percentile(self._colours(picture)[self._white], 75, axis=0))
+        whites = self._colours(picture)[self._white]
+        return np.asarray(np.percentile(whites, 75, axis=0))

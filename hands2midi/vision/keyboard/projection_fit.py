@@ -74,4 +74,4 @@ def peak_near(values: Floats, xs: Floats, expected: Floats, reach: float) -> Flo
     best = near[np.arange(len(near)), values[near].argmax(axis=1)]
     before, top, after = values[best - 1], values[best], values[best + 1]
     between = (after - before) / (2 * np.maximum(2 * top - before - after, 1e-6))
-    return np.where((top >= before) & (top > after), xs[best] + step * between, np.nan)
+    return np.asarray(np.where((top >= before) & (top > after), xs[best] + step * between, np.nan))

@@ -55,7 +55,7 @@ def from_document(
             values = np.array(document.get(key, usual), float)
             if values.shape == shape and ((values >= low) & (values <= high)).all():
                 return values
-        except (TypeError, ValueError, OverflowError):
+        except TypeError, ValueError, OverflowError:
             pass
         amount = " by ".join(map(str, shape)) + " numbers" if shape else "a number"
         raise InputError(f"{name}: {key} must be {amount} from {low:g} to {high:g}.")

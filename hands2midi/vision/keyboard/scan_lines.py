@@ -43,7 +43,9 @@ class Runs(NamedTuple):
 
     def pixels(self, chosen: slice) -> Floats:
         rows = self.rows[chosen]
-        return np.column_stack([self.centres[chosen], rows, np.ones(len(rows))]) @ self.to_pixels.T
+        return np.asarray(
+            np.column_stack([self.centres[chosen], rows, np.ones(len(rows))]) @ self.to_pixels.T
+        )
 
 
 def scans(grey: Image) -> list[Runs]:

@@ -215,6 +215,6 @@ def _with_octave_button(
     after = np.searchsorted(sync.to_video(onsets_s), [each.midi_s for each in whole.breaks])
     presses = [
         Break(float(onsets_s[min(row, len(onsets_s) - 1)]), 0.0, each.semitones)
-        for row, each in zip(after, whole.breaks, strict=True)
+        for row, each in zip(after.tolist(), whole.breaks, strict=True)
     ]
     return replace(sync, transpose=whole.fit.shift, breaks=tuple(sorted([*sync.breaks, *presses])))

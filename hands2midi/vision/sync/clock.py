@@ -70,7 +70,7 @@ class Sync:
         """When these moments of the MIDI are seen in the video; one that was cut, at the cut."""
         video_s = self._unclipped(midi_s)
         for each in self.breaks:
-            before = np.less(midi_s, each.midi_s)
+            before = np.asarray(midi_s) < each.midi_s
             video_s = np.where(before, np.minimum(video_s, self._unclipped(each.midi_s)), video_s)
         return video_s
 
@@ -98,7 +98,7 @@ class Sync:
     def _unclipped(self, midi_s: ArrayLike) -> Floats:
         offsets_s = np.cumsum([self.offset_s, *(each.jump_s for each in self.breaks)])
         offset_s = offsets_s[self._stretch(midi_s)] + self.picture_lag_s
-        return np.asarray(offset_s + np.multiply(self.rate, midi_s))
+        return np.asarray(offset_s + self.rate * np.asarray(midi_s))
 
     def to_document(self) -> dict[str, Any]:
         document: dict[str, Any] = {

@@ -72,7 +72,7 @@ class Support:
 
     total: Floats
     energy: Floats
-    count: Floats
+    count: Ints | Floats
 
     def __add__(self, other: Self) -> Self:
         return type(self)(

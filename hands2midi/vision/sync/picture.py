@@ -152,4 +152,4 @@ class KeyWatcher:
         for index, step in enumerate(np.diff(strips, axis=0), start=1):
             motion = cv2.blur(np.minimum(np.abs(step), 0.15), (21, 5))
             change[index] /= 1 + (motion / 0.02) ** 2
-        return change.reshape(len(strips), -1) @ self._regions
+        return np.asarray(change.reshape(len(strips), -1) @ self._regions)

@@ -119,7 +119,7 @@ class HandFinder:
         own = struck_x[nearest & (gaps < _FAR_KEYS)]
         if not len(own) or len(self._known) < 2 or self.crowded:
             return aim
-        reach = max(2.5, np.ptp(own) / 2)
+        reach = max(2.5, float(np.ptp(own)) / 2)
         return replace(aim, x=float(np.clip(aim.x, own.max() - reach, own.min() + reach)))
 
     def _rests(self, known: _Known, now_s: float, struck_x: Floats) -> bool:

@@ -62,7 +62,7 @@ def look_at_keys(view: View, struck_x: Floats) -> Iterator[KeyLooks]:
     keys = np.unique(struck_x)
     while len(keys):
         near, keys = np.split(keys, [np.searchsorted(keys, keys[0] + _SHARED_KEYS, "right")])
-        low_x = (near[0] + near[-1] - _STRIP_KEYS) / 2
+        low_x = float(near[0] + near[-1] - _STRIP_KEYS) / 2
         fingers = read_strip(cut_strip(view, low_x, _STRIP_KEYS * KEY_PX))[..., :10]
         answers = fingers.reshape(-1, 2, 2, 5).sum(axis=-1)
         places = (near[:, None] + _BESIDE - low_x) * KEY_PX / STEP_PX - 0.5

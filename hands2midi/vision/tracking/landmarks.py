@@ -47,6 +47,6 @@ class Sighting:
         """The sideways distance from places on the keyboard to the nearest fingertip."""
         return np.asarray(np.abs(np.subtract.outer(x, self.points[FINGERTIPS, 0])).min(axis=-1))
 
-    def distance(self, other: "Sighting") -> float:
+    def distance(self, other: Sighting) -> float:
         """How far apart two hands are, whichever side each is taken for."""
         return float(np.linalg.norm(self.points.mean(axis=0) - other.points.mean(axis=0)))

@@ -1,7 +1,7 @@
 """MediaPipe's hand-landmark networks, run directly. See models/hand-landmarks.md."""
 
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Literal
 
 import cv2
 import numpy as np
@@ -11,7 +11,7 @@ from hands2midi.media.litert import Runner, on_litert
 from hands2midi.media.model_store import Wheel, model_bytes
 
 CROP_PX = 224
-Size: TypeAlias = Literal["lite", "full"]
+type Size = Literal["lite", "full"]
 _MEMBER = "mediapipe/modules/hand_landmark/hand_landmark_{}.tflite"
 MEDIAPIPE = Wheel(
     "mediapipe==0.10.21",

@@ -37,7 +37,8 @@ class Track:
         if apart_s.min() > within_s:
             return None
         if apart_s.sum() > 3 * within_s or not apart_s.sum():
-            return np.asarray(self.points[pair[apart_s.argmin()]])
+            nearest = int(pair[apart_s.argmin()])
+            return np.asarray(self.points[nearest])
         return np.asarray(np.average(self.points[pair], axis=0, weights=apart_s[::-1]))
 
 

@@ -9,15 +9,15 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, as_compl
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any
 
 import cv2
 
 from hands2midi.errors import Hands2MidiError, SetupError
 
-Job: TypeAlias = Callable[[], Any]
+type Job = Callable[[], Any]
 # Yields each job's index as it ends, with its result or the exception that stopped it.
-Runner: TypeAlias = Callable[[Sequence[Job]], Iterator[tuple[int, Any]]]
+type Runner = Callable[[Sequence[Job]], Iterator[tuple[int, Any]]]
 _CONNECT_S = 10
 
 

@@ -31,7 +31,7 @@ def strummed(chords: Sequence[Chord], strums_s: Floats) -> Source:
     )
     rows = []
     for on, off in zip(onset, [*onset[1:], chords[-1].end_s], strict=True):
-        chord = chords[starts_s.searchsorted(on, side="right") - 1]
+        chord = chords[int(starts_s.searchsorted(on, side="right")) - 1]
         root, steps = (
             (ROOTS.index(chord.root), QUALITIES[chord.quality][1]) if chord.quality else (0, (0,))
         )

@@ -148,7 +148,7 @@ def write_film(
     )
     count = max(round(cut.duration_s * fps), 1)
 
-    def painted() -> Generator[tuple[float, Image], None, None]:
+    def painted() -> Generator[tuple[float, Image]]:
         for number, frame in enumerate(nearest_frames(video, cut.start_s, cut.speed / fps, count)):
             yield number / fps, picture.at(number / fps, frame)
 

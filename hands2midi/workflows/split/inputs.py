@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from hands2midi.attribution.corrections import corrected, on_notes
 from hands2midi.errors import InputError
@@ -20,7 +20,7 @@ from hands2midi.vision.sidecars import rig_beside, sync_beside
 from hands2midi.workflows.split.result import Log
 
 # A video, or its parts in order.
-Videos: TypeAlias = PathLike | Iterable[PathLike]
+type Videos = PathLike | Iterable[PathLike]
 
 
 class TakeFiles(NamedTuple):

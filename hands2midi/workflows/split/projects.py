@@ -58,7 +58,7 @@ class Reopened:
     played: Performance
 
     @classmethod
-    def of(cls, project: Project) -> "Reopened":
+    def of(cls, project: Project) -> Reopened:
         played = as_played(project)
         assert played.performance is not None
         return cls(project, as_decided(project, played), played.performance)

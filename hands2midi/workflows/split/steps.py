@@ -1,7 +1,7 @@
 """The steps that a split is made of, for programs that want them one at a time."""
 
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import Literal
 
 import numpy as np
 
@@ -23,7 +23,7 @@ from hands2midi.vision.tracking.tracker import track_hands
 from hands2midi.vision.tracking.tracks import Tracks
 from hands2midi.workflows.calibrate import Rig, calibration_for
 
-Method: TypeAlias = Literal["fused", "staged"]
+type Method = Literal["fused", "staged"]
 
 
 def read_notes(path: PathLike, *, track: TrackChoice = None) -> Notes:

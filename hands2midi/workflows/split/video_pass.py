@@ -181,7 +181,9 @@ def _hands_are_elsewhere(notes: Notes, tracks: Tracks) -> bool:
     keys = keys[tracks.calibration.shows(keys.pitch)]
     distances = hand_distances(tracks, keys.onset, keys.pitch)
     missed = (distances.min(axis=0) > _AWAY_KEYS)[np.isfinite(distances).all(axis=0)]
-    return len(missed) > _PHRASE and np.convolve(missed, np.ones(_PHRASE)).max() >= _PHRASE / 2
+    if len(missed) <= _PHRASE:
+        return False
+    return bool(np.convolve(missed, np.ones(_PHRASE)).max() >= _PHRASE / 2)
 
 
 def _within(video_s: Floats, end_s: float) -> Bools:
