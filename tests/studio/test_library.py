@@ -80,15 +80,14 @@ def test_a_dropped_folder_gives_its_files(studio, tab, tmp_path):
 
     browser = page.context.new_cdp_session(page)
     drag = {"x": 600, "y": 400, "data": data}
-    page.evaluate("addEventListener('dragover', () => { window.hovered = true; })")
-    # Chromium discards a drop unless the page has answered the hovering, so hover as a mouse does.
+    page.evaluate("addEventListener('drop', () => { window.dropped = true; })")
+    # Chromium discards a drop that comes before the page's answer to the hovering.
     for _ in range(100):
-        for step in ("dragEnter", "dragOver"):
+        for step in ("dragEnter", "dragOver", "drop"):
             browser.send("Input.dispatchDragEvent", drag | {"type": step})
-        page.wait_for_timeout(100)
-        if page.evaluate("window.hovered"):
+            page.wait_for_timeout(100)
+        if page.evaluate("window.dropped"):
             break
-    browser.send("Input.dispatchDragEvent", drag | {"type": "drop"})
 
     expect(page.locator("#tray-files span")).to_have_text(["in a folder.mid"])
     expect(page.locator("#errors")).to_be_empty()
