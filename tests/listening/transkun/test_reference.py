@@ -6,6 +6,7 @@ import sys
 import warnings
 from importlib import resources, util
 from types import SimpleNamespace
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -25,7 +26,9 @@ def _model():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs the transkun extra")
     import torch
 
-    with warnings.catch_warnings(action="ignore"):
+    # It compiles its loops with TorchScript, which PyTorch has dropped. They run as plain Python.
+    uncompiled = mock.patch.object(torch.jit, "script", lambda function: function, create=True)
+    with uncompiled, warnings.catch_warnings(action="ignore"):
         from transkun.ModelTransformer import TransKun
 
     folder = resources.files("transkun") / "pretrained"
