@@ -105,11 +105,6 @@ def install(stamp: str, extras: str) -> None:
         set_up(*chosen, "-m", "venv", "--clear", VENV)
     pip = [VENV_PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     set_up(*pip, "--constraint", ROOT / "requirements.lock", "--editable", f"{ROOT}{extras}")
-    if WINDOWS:
-        # This file names the project's folder in UTF-8, which older Pythons read in the local code
-        # page. From inside .venv, a relative path says the same in ASCII.
-        for link in VENV.glob("Lib/site-packages/*hands2midi.pth"):
-            link.write_text("../../..\n")
     if sys.platform == "linux" and answer(VENV_PYTHON, "-c", "import cv2") is None:
         need_packages("libgl1", "libglib2.0-0")
     for name in ("installed", stamp):
